@@ -1,0 +1,17 @@
+"""Sizes past which input is refused, so that no file can hang or exhaust the machine."""
+
+SCENE_BYTES = 10_000_000
+BLOCKS = 5_000
+ENTRIES = 20_000  # wires, notes, variables and the like
+SUBSYSTEM_DEPTH = 20
+EXPRESSION_LENGTH = 10_000
+EXPRESSION_DEPTH = 100
+COMPUTED_ENTRIES = 100_000
+STATES = 200
+EQUATIONS = 2_000
+SIGNAL_WIDTH = 1_000
+SUBSTEPS = 1_000
+HORIZON = 1_000
+PARTICLES = 100_000
+LOG_BYTES = 500_000_000
+RECORDED_BYTES = 2_000_000_000

@@ -1,0 +1,81 @@
+"""A model seen at a fixed sample period, with exact Jacobians."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import casadi as ca
+
+from .arrays import Expr
+from .model import Model
+from .solvers import integrate
+
+
+@dataclass(frozen=True, eq=False)
+class SampledModel:
+    """
+    x⁺ = F(x, u, w), y = h(x, u). Its functions take symbols or numbers; p is the model's
+    parameter vector and t the time of the sample.
+
+    `repeats` is the number of the model's own samples in one period, for a discrete model
+    that is watched more slowly than it runs. `substeps` divides each of those.
+    """
+
+    model: Model
+    period: float
+    solver: str = "rk4"
+    substeps: int = 1
+    repeats: int = 1
+
+    @cached_property
+    def step(self) -> ca.Function:
+        """(x, u, w, p, t) -> x⁺"""
+        model, s = self.model, self.model.symbols()
+        added = ca.SX.sym("added", len(model.disturbed))
+        dt = self.period / self.repeats
+        x = s.x
+        for repeat in range(self.repeats):
+            x = self._advance(x, ca.vertcat(s.u, s.w, s.p), s.t + repeat * dt)
+        if model.disturbed:
+            x[list(model.disturbed)] += added
+        return ca.Function("step", [s.x, s.u, ca.vertcat(s.w, added), s.p, s.t], [x])
+
+    @cached_property
+    def transition(self) -> ca.Function:
+        """(x, u, w, p, t) -> x⁺, A, W"""
+        arguments = self.step.sx_in()
+        following = self.step(*arguments)
+        x, _, w, _, _ = arguments
+        A, W = ca.horzsplit(
+            ca.jacobian(following, ca.vertcat(x, w)), [0, x.numel(), x.numel() + w.numel()]
+        )
+        return ca.Function("transition", arguments, [following, A, W], {"cse": True})
+
+    @cached_property
+    def output(self) -> ca.Function:
+        """(x, u, p, t) -> y"""
+        s = self.model.symbols()
+        y = self.model.output(s.x, s.u, s.p, s.t, self.period / self.repeats)
+        return ca.Function("output", [s.x, s.u, s.p, s.t], [y])
+
+    @cached_property
+    def observation(self) -> ca.Function:
+        """(x, u, p, t) -> y, C"""
+        arguments = self.output.sx_in()
+        y = self.output(*arguments)
+        return ca.Function("observation", arguments, [y, ca.jacobian(y, arguments[0])])
+
+    @cached_property
+    def _advance(self) -> ca.Function:
+        """One of the model's own samples; discrete states are held while the rest integrate."""
+        model, s = self.model, self.model.symbols()
+        dt = self.period / self.repeats
+        given = ca.vertcat(s.u, s.w, s.p)
+        following = model.dynamics(s.x, s.u, s.w, s.p, s.t, dt)
+        if flowing := list(model.continuous):
+            held = ca.vertcat(given, *(s.x[index] for index in model.discrete))
+            rate = ca.Function("rate", [s.x[flowing], s.t, held], [following[flowing]])
+            following[flowing] = self._integrate(rate, s.x[flowing], s.t, held)
+        return ca.Function("advance", [s.x, given, s.t], [following])
+
+    def _integrate(self, rate: ca.Function, x: Expr, t: Expr, held: Expr) -> Expr:
+        return integrate(rate, x, t, held, self.period / self.repeats, self.solver, self.substeps)
