@@ -1,0 +1,1 @@
+"""Filters and observers, as blocks."""

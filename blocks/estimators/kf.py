@@ -1,0 +1,55 @@
+from typing import Any
+
+import numpy as np
+
+from ...estimators.ekf import ExtendedKalmanFilter
+from ...estimators.gaussian import GaussianFilter
+from ...estimators.system import LinearisedSystem, System
+from ..execution import Frame
+from ..parameters import Vector
+from .ekf import Ekf
+from .gaussian_estimator import GaussianEstimator
+
+
+class LinearisedEstimator(GaussianEstimator):
+    """An estimator that is designed at one operating point."""
+
+    x_op = Vector(
+        None,
+        "Where a nonlinear model is linearised; left out, the model's own point.",
+        advanced=True,
+    )
+
+    def resolve(self) -> None:
+        super().resolve()
+        self.infer("x_op", self.believed.x_op)
+        self.fit_vector("x_op", self.believed.states)
+
+    def facts(self) -> dict[str, Any]:
+        return self.describe_model(self.x_op[: len(self.equations.states)], self.equations.u_op)
+
+
+class Kf(LinearisedEstimator):
+    """The Kalman filter. A nonlinear model is linearised once, at `x_op`."""
+
+    kind = "kf"
+    title = "Kalman filter"
+
+    fading = Ekf.fading
+
+    def prepare(self) -> None:
+        if not self.believed.is_linear and "x_op" not in self.given:
+            point = np.array2string(self.x_op, precision=4, separator=", ")
+            self.warnings.append(
+                f"the model is nonlinear, so it is linearised once, at {point}; "
+                "set `x_op`, or use an ekf to follow it"
+            )
+
+    def system(self, frame: Frame) -> System:
+        system = super().system(frame)
+        if self.believed.is_linear:
+            return system
+        return LinearisedSystem(system.sampled, system.u, system.p, system.t, self.x_op)
+
+    def algorithm(self, frame: Frame) -> GaussianFilter:
+        return ExtendedKalmanFilter(fading=frame.tuned["fading"])

@@ -1,0 +1,1 @@
+"""Random disturbances and sensor faults."""

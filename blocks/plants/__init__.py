@@ -1,0 +1,1 @@
+"""The systems whose state is to be estimated."""

@@ -1,0 +1,1 @@
+"""Blocks that show a signal or end the run."""

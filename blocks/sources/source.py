@@ -1,0 +1,25 @@
+from typing import ClassVar
+
+from ..block import Block
+from ..parameters import Vector
+from ..signal import Signal
+
+
+class Source(Block):
+    """Its width is that of its lists. Until a value is set, it fits whatever it is wired to."""
+
+    category = "Sources"
+    takes: ClassVar = ()
+
+    def vectors(self) -> list[str]:
+        return [name for name, value in self.declared().items() if isinstance(value, Vector)]
+
+    def signals(self) -> dict[str, Signal] | None:
+        size = self.written_size(*self.vectors())
+        if not self.given.intersection(self.vectors()):
+            size = self.wanted_downstream("out")
+        return {"out": size or Signal.vector(1)}
+
+    def prepare(self) -> None:
+        for name in self.vectors():
+            self.fit_vector(name, self.outputs["out"].width)
