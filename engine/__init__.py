@@ -1,0 +1,22 @@
+"""Scenes and their simulation, without Qt."""
+
+from ..models.errors import InputError
+from .diagram import check
+from .problems import Problem, SceneError
+from .result import Fault, Result
+from .scene import Scene, load
+from .simulation import RunError, Simulation, run
+
+__all__ = [
+    "Fault",
+    "InputError",
+    "Problem",
+    "Result",
+    "RunError",
+    "Scene",
+    "SceneError",
+    "Simulation",
+    "check",
+    "load",
+    "run",
+]
