@@ -34,7 +34,7 @@ def test_the_lesson_holds():
     x = usual["filter.x"][:, 0]
     assert x[20:28].mean() - x[32:40].mean() == pytest.approx(250, abs=30)
     assert usual.metrics["filter"]["nis"] == pytest.approx(1, abs=0.05)
-    assert stiff["filter.x"][47, 0] > x[47] + 100
+    assert stiff["filter.x"][47, 0] > usual["flow.out"][28:].mean() + 100
     assert np.abs(loose["filter.x"] - loose["flow.out"]).max() < 150
     for other in (stiff, loose):
         assert other["filter.likelihood"].sum() < usual["filter.likelihood"].sum() - 10
