@@ -7,6 +7,7 @@ from typing import Any
 
 from ..engine import Scene, load
 from ..engine.resultfile import check_suffix
+from ..engine.structure import check_structure
 from ..models.errors import InputError, quote, within
 
 
@@ -35,6 +36,7 @@ def read_scene(arguments: argparse.Namespace) -> Scene:
     for name in ("seed", "duration"):
         if getattr(arguments, name) is not None:
             scene.set(name, getattr(arguments, name))
+    check_structure(scene.data)
     return scene
 
 

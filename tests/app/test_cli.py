@@ -31,7 +31,8 @@ def test_run_prints_a_table_per_estimator(cli):
 
 def test_options_give_the_same_numbers_as_python(cli):
     status, out, _ = cli(
-        "run four_tanks_lqr --set filter.R=0.1 --set lqr.Q=diag(1,2,3,4) --seed 3 --duration 5 --out r.npz --json"
+        "run four_tanks_lqr --set filter.R=0.1 --set lqr.Q=diag(1,2,3,4) "
+        "--seed 3 --duration 5 --out r.npz --json"
     )
     changes = {"filter.R": 0.1, "lqr.Q": [1, 2, 3, 4], "duration": 5}
     expected = run(load("four_tanks_lqr"), seed=3, overrides=changes)

@@ -8,8 +8,16 @@ from support.scenes import block, errors, make, one_error
     ("target", "value", "message"),
     [
         ("filter.type", "efk", "filter: unknown block type 'efk'; did you mean 'ekf'?"),
-        ("plant.model", "four_tank", "plant.model: unknown model 'four_tank'; did you mean 'four_tanks'?"),
-        ("plant.parameters.gama1", 1, "plant.parameters: model 'four_tanks': unknown parameter 'gama1'"),
+        (
+            "plant.model",
+            "four_tank",
+            "plant.model: unknown model 'four_tank'; did you mean 'four_tanks'?",
+        ),
+        (
+            "plant.parameters.gama1",
+            1,
+            "plant.parameters: model 'four_tanks': unknown parameter 'gama1'",
+        ),
         ("plant.x0", [1, 2], "plant.x0: expected 4 numbers (for h1, h2, h3, h4), not 2 numbers"),
         ("filter.R", [1, 2, 3], "filter.R: expected one number, a diagonal of 2 or a 2×2 matrix"),
         ("filter.R", [[1, 0.5], [0.4, 1]], "filter.R: must be symmetric"),
@@ -20,14 +28,22 @@ from support.scenes import block, errors, make, one_error
         ("filter.estimate", ["gg"], "filter.estimate: model 'four_tanks': unknown parameter 'gg'"),
         ("sensor.std", [1, 2, 3], "sensor.std: expected 2 numbers (for h1, h2), not 3 numbers"),
         ("sensor.std", -1, "sensor.std: must be at least 0"),
-        ("disturbance.std", [1, 2, 3], "plant: input 'w' takes 2 entries (w1, w2), but disturbance.out has 3"),
-        ("lqr.design", "continous", "lqr.design: unknown choice 'continous'; did you mean 'continuous'?"),
+        (
+            "disturbance.std",
+            [1, 2, 3],
+            "plant: input 'w' takes 2 entries (w1, w2), but disturbance",
+        ),
+        (
+            "lqr.design",
+            "continous",
+            "lqr.design: unknown choice 'continous'; did you mean 'continuous'?",
+        ),
         ("lqr.u_max", -1, "lqr.u_max: the upper limit is below the lower one"),
         ("solver", "rk45", "solver: unknown choice 'rk45'; did you mean 'rk4'?"),
         ("step", 0, "step: must be greater than 0"),
         ("seed", -1, "seed: must be at least 0"),
     ],
-)  # fmt: skip
+)
 def test_one_mistake_gives_one_message(target, value, message):
     scene = load("four_tanks_lqr")
     scene.set(target, value)

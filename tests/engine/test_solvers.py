@@ -15,13 +15,14 @@ def solve(equations, x0, **settings):
 @pytest.mark.parametrize(("solver", "order"), [("euler", 1), ("rk4", 4), ("radau", 5)])
 @pytest.mark.parametrize(
     ("equation", "exact"),
-    [("x' = x*(1 - x)", 1 / (1 + 9 * np.exp(-2))), ("x' = x*cos(t)", 0.1 * np.exp(np.sin(2)))],
+    [
+        ("x' = x*(1 - x)", lambda t: 1 / (1 + 9 * np.exp(-t))),
+        ("x' = x*cos(t)", lambda t: 0.1 * np.exp(np.sin(t))),
+    ],
 )
 def test_order_of_convergence(solver, order, equation, exact):
-    coarse, fine = (
-        abs(solve([equation], 0.1, solver=solver, step=step, duration=2)["p.x"][-1, 0] - exact)
-        for step in (0.1, 0.05)
-    )
+    results = (solve([equation], 0.1, solver=solver, step=h, duration=2) for h in (0.1, 0.05))
+    coarse, fine = (np.abs(result["p.x"][:, 0] - exact(result.t)).max() for result in results)
     assert np.log2(coarse / fine) == pytest.approx(order, abs=0.25)
 
 

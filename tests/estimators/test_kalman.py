@@ -116,10 +116,10 @@ def test_the_steady_filter_is_where_the_kalman_filter_settles():
         assert_allclose(steady[key][-1], kalman[key][-1], rtol=1e-8)
 
 
-@pytest.mark.parametrize("kind", ["steady_kf", "luenberger"])
-def test_observers_wrap_angles_and_skip_missing_readings(kind):
+@pytest.mark.parametrize("observer", [block("steady_kf"), block("luenberger", poles=[0.5])])
+def test_observers_wrap_angles_and_skip_missing_readings(observer):
     def estimate(y):
-        estimator = block(kind, x0="rad(179)", Q=1, R=1)
+        estimator = observer | {"x0": "rad(179)", "Q": 1, "R": 1}
         return np.degrees(
             run(one_reading(y, estimator, equations=["a+ = a"], angles=["a"]))["filter.x"]
         )
