@@ -1,6 +1,11 @@
-"""The error measures of one run. A measure whose signals were not recorded is left out."""
+"""
+The error measures of one run, or of many at once. A measure whose signals were not recorded is
+left out.
+"""
 
+import math
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,11 +17,31 @@ from .diagram import Diagram, signal_key
 from .truth import Errors, estimation_errors, estimators_of
 
 ERROR_MEASURES = ("mse", "rmse", "mae", "ise", "iae", "itae")
+CONSISTENCY_TESTS = ("nees", "nis")
+
+
+@dataclass
+class Measures:
+    """
+    Of one estimator. Each array has a row per run, and NaN where the run gives no value. Those
+    with an entry in `labels` have a last axis for states, outputs or inputs.
+    """
+
+    # Beside each consistency test are its degrees of freedom, such as "nees_freedom", and the
+    # independent samples behind it, "nees_worth".
+    figures: dict[str, Any] = field(default_factory=dict)
+    # With a column for each of the estimator's own samples.
+    series: dict[str, Array] = field(default_factory=dict)
+    labels: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 def measure(diagram: Diagram, t: Array, signals: Mapping[str, Array]) -> dict[str, dict[str, Any]]:
-    with np.errstate(all="ignore"):  # a diverging filter overflows, and the figures say so
-        return {e.name: _measure(e, t, signals) for e in estimators_of(diagram)}
+    one_run = {key: values[None] for key, values in signals.items()}
+    return {
+        estimator.name: {"samples": len(t[own_samples(estimator, t)])}
+        | _only_run(measure_runs(estimator, t, one_run))
+        for estimator in estimators_of(diagram)
+    }
 
 
 def own_samples(estimator: Estimator, t: Array) -> slice:
@@ -25,94 +50,117 @@ def own_samples(estimator: Estimator, t: Array) -> slice:
     return slice(-first % estimator.every, None, estimator.every)
 
 
-def _measure(estimator: Estimator, t: Array, signals: Mapping[str, Array]) -> dict[str, Any]:
+def judge(figures: Mapping[str, Any]) -> str | None:
+    """The verdict on figures such as "nees" and "nees_bounds"."""
+    return consistency.verdict(
+        *((figures.get(test), figures.get(f"{test}_bounds")) for test in CONSISTENCY_TESTS)
+    )
+
+
+@np.errstate(all="ignore")  # a diverging filter overflows, and the figures say so
+def measure_runs(estimator: Estimator, t: Array, signals: Mapping[str, Array]) -> Measures:
+    """`signals` have a first axis for the runs, which share the times `t`."""
     due = own_samples(estimator, t)
     keys = {port: f"{estimator.name}.{port}" for port in estimator.outputs}
-    own = {port: signals[key][due] for port, key in keys.items() if key in signals}
-    times = t[due]
-    figures: dict[str, Any] = {"samples": len(times)}
+    own = {port: signals[key][:, due] for port, key in keys.items() if key in signals}
+    times, measures = t[due], Measures()
     if not len(times):
-        return figures
+        return measures
     if errors := estimation_errors(estimator, signals):
-        errors = errors._replace(values=errors.values[due])
-        figures |= _error_measures(errors, times, estimator.dt)
+        errors = errors._replace(values=errors.values[:, due])
+        _add_errors(measures, errors, times, estimator.dt)
         if "P" in own:
-            figures |= _nees(errors, own["P"][:, errors.indices][:, :, errors.indices])
+            _add_nees(measures, errors, own["P"])
     if "innovation" in own and "nis" in own:
-        figures |= _innovation_measures(own["innovation"], own["nis"][:, 0], estimator)
+        _add_innovations(measures, own["innovation"], own["nis"][..., 0])
+        measures.labels["innovation_rms"] = estimator.outputs["innovation"].labels()
     if "likelihood" in own:
-        figures["log_likelihood"] = float(own["likelihood"].sum())
+        measures.figures["log_likelihood"] = own["likelihood"].sum(axis=(1, 2))
     if "x" in own:
-        figures["violations"] = _violations(own["x"], *estimator.state_bounds())
+        measures.figures["violations"] = _violations(own["x"], *estimator.state_bounds())
     if "u" in estimator.sources and (key := signal_key(estimator.sources["u"])) in signals:
-        variation = np.abs(np.diff(signals[key], axis=0)).sum(axis=0).ravel()
-        labels = estimator.inputs["u"].labels()
-        figures["total_variation"] = dict(zip(labels, variation.tolist(), strict=True))
-    figures["verdict"] = consistency.verdict(
-        *((figures.get(name), figures.get(f"{name}_bounds")) for name in ("nees", "nis"))
-    )
+        variation = np.abs(np.diff(signals[key], axis=1)).sum(axis=1)
+        measures.figures["total_variation"] = variation.reshape(len(variation), -1)
+        measures.labels["total_variation"] = estimator.inputs["u"].labels()
     if "ok" in own:
-        figures |= _failures(own, times)
-    return figures
+        measures.figures |= _failures(own, times)
+    return measures
 
 
-def _error_measures(errors: Errors, t: Array, dt: float) -> dict[str, dict[str, float]]:
-    """Each by state. Samples without a truth are skipped, and integrals are sums times dt."""
+def _only_run(measures: Measures) -> dict[str, Any]:
+    if not measures.figures:
+        return {}
+    figures = {name: values[0].tolist() for name, values in measures.figures.items()}
+    for test in CONSISTENCY_TESTS:
+        freedom, worth = figures.pop(f"{test}_freedom", 0), figures.pop(f"{test}_worth", 0)
+        if freedom > 0:
+            figures[f"{test}_bounds"] = consistency.mean_bounds(freedom, worth)
+        else:
+            figures.pop(test, None)
+    if "nis" not in figures:
+        figures = {k: v for k, v in figures.items() if k not in ("innovation_rms", "whiteness")}
+    for name, value in figures.items():
+        if name in measures.labels:
+            figures[name] = dict(zip(measures.labels[name], value, strict=True))
+        elif name in ("whiteness", "first_failure") and math.isnan(value):
+            figures[name] = None
+    return figures | {"verdict": "diverged" if figures.get("diverged") else judge(figures)}
+
+
+def _add_errors(measures: Measures, errors: Errors, t: Array, dt: float) -> None:
+    """Samples without a truth are skipped, and integrals are sums times dt."""
     known = ~np.isnan(errors.values)
-    size, samples = np.where(known, np.abs(errors.values), 0), known.sum(axis=0)
-    squares, total = (size**2).sum(axis=0), size.sum(axis=0)
+    size, samples = np.where(known, np.abs(errors.values), 0), known.sum(axis=1)
+    squares, total = (size**2).sum(axis=1), size.sum(axis=1)
     mse = squares / samples
     columns = (mse, np.sqrt(mse), total / samples, squares * dt, total * dt, t @ size * dt)
-    return {
-        name: dict(zip(errors.names, column.tolist(), strict=True))
-        for name, column in zip(ERROR_MEASURES, columns, strict=True)
-    }
+    measures.figures |= zip(ERROR_MEASURES, columns, strict=True)
+    measures.series["error"] = errors.values
+    measures.labels |= dict.fromkeys((*ERROR_MEASURES, "error"), tuple(errors.names))
 
 
-def _nees(errors: Errors, P: Array) -> dict[str, Any]:
-    values = consistency.nees(errors.values, P)
-    usable = np.isfinite(values)
-    if not usable.any():
-        return {}
-    scaled, correlation = consistency.standardise(errors.values[usable], P[usable])
-    freedom = float(np.trace(correlation, axis1=1, axis2=2).mean())
-    if freedom == 0:
-        return {}
-    worth = consistency.independent_samples(scaled / np.abs(scaled).max(initial=1e-300))
-    low, high = consistency.chi_square_bounds(freedom * worth)
-    return {"nees": float(values[usable].mean()), "nees_bounds": (low / worth, high / worth)}
+def _add_nees(measures: Measures, errors: Errors, P: Array) -> None:
+    if len(errors.indices) < P.shape[-1]:
+        P = P[..., errors.indices, :][..., errors.indices]
+    values, freedom, scaled = consistency.nees_terms(errors.values, P)
+    samples = _add_test(measures, "nees", values, freedom)
+    measures.figures["nees_worth"] = consistency.independent_samples(scaled, samples)
+    measures.series["variance"] = np.diagonal(P, axis1=-2, axis2=-1)
+    measures.labels["variance"] = tuple(errors.names)
 
 
-def _innovation_measures(innovations: Array, nis: Array, estimator: Estimator) -> dict[str, Any]:
-    usable = np.isfinite(nis) & np.isfinite(innovations).any(axis=1)
-    if not usable.any():
-        return {}
-    present = np.isfinite(innovations[usable])
-    rms = np.sqrt(
-        (np.where(present, innovations[usable], 0) ** 2).sum(axis=0) / present.sum(axis=0)
-    )
-    low, high = consistency.chi_square_bounds(int(present.sum()))
-    labels, samples = estimator.outputs["innovation"].labels(), int(usable.sum())
-    return {
-        "innovation_rms": dict(zip(labels, rms.tolist(), strict=True)),
-        "nis": float(nis[usable].mean()),
-        "nis_bounds": (low / samples, high / samples),
-        "whiteness": consistency.whiteness(innovations, nis),
-    }
+def _add_innovations(measures: Measures, innovations: Array, nis: Array) -> None:
+    present = np.isfinite(innovations) & np.isfinite(nis)[..., None]
+    squares = (np.where(present, innovations, 0) ** 2).sum(axis=1)
+    measures.figures["innovation_rms"] = np.sqrt(squares / present.sum(axis=1))
+    measures.figures["nis_worth"] = _add_test(measures, "nis", nis, present.sum(axis=-1))
+    measures.figures["whiteness"] = consistency.whiteness(innovations, nis)
 
 
-def _violations(x: Array, low: Array, high: Array) -> int:
+def _add_test(measures: Measures, test: str, values: Array, freedom: Array) -> Array:
+    """Returns the number of samples that each run's mean rests on."""
+    usable = np.isfinite(values) & (freedom > 0)
+    samples = usable.sum(axis=1)
+    for name, series in ((test, values), (f"{test}_freedom", freedom)):
+        measures.series[name] = np.where(usable, series, np.nan)
+        measures.figures[name] = np.where(usable, series, 0).sum(axis=1) / samples
+    return samples
+
+
+def _violations(x: Array, low: Array, high: Array) -> Array:
     """Samples outside the bounds by more than a solver's round-off."""
-    slack = 1e-8 * np.median(np.abs(x), axis=0)
-    return int(((x < low - slack) | (x > high + slack)).any(axis=1).sum())
+    if not ((x < low).any() or (x > high).any()):
+        return np.zeros(len(x), int)
+    slack = 1e-8 * np.median(np.abs(x), axis=1, keepdims=True)
+    return ((x < low - slack) | (x > high + slack)).any(axis=-1).sum(axis=1)
 
 
 def _failures(own: Mapping[str, Array], t: Array) -> dict[str, Any]:
-    failed = own["ok"][:, 0] == 0
-    figures: dict[str, Any] = {"failures": int(failed.sum())}
-    figures["first_failure"] = float(t[failed][0]) if failed.any() else None
+    failed = own["ok"][..., 0] == 0
     # A failed solve leaves a usable covariance; a filter that has blown up does not.
-    figures["diverged"] = bool(failed[-1] and not ("P" in own and np.isfinite(own["P"][-1]).all()))
-    if figures["diverged"]:
-        figures["verdict"] = "diverged"
-    return figures
+    usable = np.isfinite(own["P"][:, -1]).all(axis=(1, 2)) if "P" in own else np.False_
+    return {
+        "failures": failed.sum(axis=1),
+        "first_failure": np.where(failed.any(axis=1), t[failed.argmax(axis=1)], np.nan),
+        "diverged": failed[:, -1] & ~usable,
+    }

@@ -42,22 +42,25 @@ class Errors(NamedTuple):
 
 
 def estimation_errors(estimator: Estimator, signals: Mapping[str, Array]) -> Errors | None:
-    """None where there is no truth, or where it or the estimate was not recorded."""
+    """
+    None where there is no truth, or where it or the estimate was not recorded. The signals may
+    have a first axis for several runs.
+    """
     link, key = truth_link(estimator), f"{estimator.name}.x"
     if link is None or key not in signals or signal_key(link) not in signals:
         return None
     signal, true_signal = estimator.outputs["x"], link.block.outputs[link.port]
     labels, x = signal.labels(), signals[key]
-    truth = signals[signal_key(link)].reshape(len(x), true_signal.width)
-    columns = {i: x[:, i] - truth[:, j] for i, j in match_entries(signal, true_signal).items()}
+    truth = signals[signal_key(link)].reshape(*x.shape[:-1], true_signal.width)
+    columns = {i: x[..., i] - truth[..., j] for i, j in match_entries(signal, true_signal).items()}
     for name, value in estimator.true_constants().items():
-        columns.setdefault(labels.index(name), x[:, labels.index(name)] - value)
+        columns.setdefault(labels.index(name), x[..., labels.index(name)] - value)
     indices = sorted(columns)
     for index in indices:
         if labels[index] in signal.angles:
             columns[index] -= 2 * np.pi * np.round(columns[index] / (2 * np.pi))
     return Errors(
-        indices, [labels[i] for i in indices], np.column_stack([columns[i] for i in indices])
+        indices, [labels[i] for i in indices], np.stack([columns[i] for i in indices], axis=-1)
     )
 
 
