@@ -202,6 +202,11 @@ class Block:
         return self.values.get("period") is not None
 
     @property
+    def can_be_traced(self) -> bool:
+        """Some blocks have both forms, and are stepped only for speed."""
+        return type(self).output is not Block.output
+
+    @property
     def dt(self) -> float:
         """The block's sample period."""
         return self.every * self.context.step

@@ -1,6 +1,7 @@
 """Scenes and their simulation, without Qt."""
 
 from ..models.errors import InputError
+from .ccode import export_c
 from .diagram import check
 from .problems import Problem, SceneError
 from .result import Fault, Result
@@ -17,6 +18,7 @@ __all__ = [
     "SceneError",
     "Simulation",
     "check",
+    "export_c",
     "load",
     "run",
 ]

@@ -21,7 +21,8 @@ def slices_for(widths: Mapping[K, int]) -> dict[K, slice]:
 
 def flat(value: Expr, width: int, what: str) -> Expr:
     """A dense column of `width` symbols: a matrix row by row, or one number repeated."""
-    value = ca.densify(ca.SX(value))
+    if not (isinstance(value, ca.SX) and value.is_dense()):
+        value = ca.densify(ca.SX(value))
     if value.numel() == width:
         return value if value.is_column() else ca.vec(value.T)
     if value.numel() == 1:

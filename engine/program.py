@@ -141,15 +141,22 @@ class SteppedProgram(Program):
             if stage.block.stepped
         }
         inputs = [trace.stack(s.block.sources.values()) for s in self.steppers.values()]
-        results = [trace.next_state, trace.stack(kept), *inputs]
+        traced = [link for link in kept if not link.block.stepped]
+        results = [trace.next_state, trace.stack(traced), *inputs]
         self._finish = BufferedFunction(trace.function("step", results), arguments)
         for stepped, memory in zip(self.steppers.values(), self._finish.results[2:], strict=True):
             stepped.late = stepped.views(list(stepped.block.sources), memory)
+        # A row is picked from the traced signals and the steppers' outputs, laid end to end.
+        order = [*traced, *trace.external.slices]
+        places = slices_for({link: link.block.outputs[link.port].width for link in order})
+        self._picks = np.r_[(slice(0, 0), *(places[link] for link in kept))]
 
     def run(self, feeds: Array, rows: Array) -> None:
         step, first = self.trace.diagram.context.step, int(self.state[0])
         next_state, row = self._finish.results[:2]
         steppers = list(self.steppers.values())
+        everything = np.empty((len(rows), row.size + self.external.size))
+        traced, external = everything[:, : row.size], everything[:, row.size :]
         for index in range(len(rows)):
             k = first + index
             due = [stepped for stepped in steppers if k % stepped.block.every == 0]
@@ -161,9 +168,11 @@ class SteppedProgram(Program):
                 for stepped in due:
                     stepped.update(k * step)
             except Exception as error:
+                rows[:index] = everything[:index, self._picks]
                 raise StepperError(stepped.block, index) from error
-            rows[index] = row
+            traced[index], external[index] = row, self.external
             self.state[:] = next_state
+        np.take(everything, self._picks, axis=1, out=rows, mode="clip")
 
 
 def compile_program(diagram: Diagram, kept: Sequence[Link]) -> Program:

@@ -46,7 +46,7 @@ class Trace:
         self.blocks = [
             block
             for block in diagram.canonical
-            if not block.stepped and (only is None or block.name in only)
+            if (not block.stepped if only is None else block.name in only)
         ]
         inside = set(self.blocks)
         if only is None:

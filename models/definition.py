@@ -66,6 +66,7 @@ def build_model(
             key: _bound(key, pair, variables) for key, pair in definition.get("bounds", {}).items()
         },
         angles=frozenset(angles),
+        from_matrices="A" in definition,
     )
 
 

@@ -60,6 +60,8 @@ class Model:
     units: Mapping[str, str] = field(default_factory=dict)
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     angles: frozenset[str] = frozenset()
+    # Given by A, B, C and D: linear, with no offset, parameter or time in it.
+    from_matrices: bool = False
 
     def symbols(self) -> Symbols:
         return Symbols.sized(
@@ -86,6 +88,8 @@ class Model:
     @cached_property
     def is_linear(self) -> bool:
         """Whether the model is affine in its states and noises."""
+        if self.from_matrices:
+            return True
         s = self.symbols()
         everything = ca.vertcat(self.dynamics(*s), self.output(s.x, s.u, s.p, s.t, s.dt))
         return not any(ca.which_depends(everything, ca.vertcat(s.x, s.w), 2, True))

@@ -43,8 +43,13 @@ class SampledModel:
     def transition(self) -> ca.Function:
         """(x, u, w, p, t) -> x⁺, A, W"""
         arguments = self.step.sx_in()
+        x, u, w, _, _ = arguments
+        if self.model.from_matrices:
+            # Its responses to unit vectors are its Jacobians, for far less work than derivatives.
+            A, B, W = (self._response(index) for index in range(3))
+            following = ca.mtimes(A, x) + ca.mtimes(B, u) + ca.mtimes(W, w)
+            return ca.Function("transition", arguments, [ca.densify(following), A, W])
         following = self.step(*arguments)
-        x, _, w, _, _ = arguments
         A, W = ca.horzsplit(
             ca.jacobian(following, ca.vertcat(x, w)), [0, x.numel(), x.numel() + w.numel()]
         )
@@ -76,6 +81,13 @@ class SampledModel:
             rate = ca.Function("rate", [s.x[flowing], s.t, held], [following[flowing]])
             following[flowing] = self._integrate(rate, s.x[flowing], s.t, held)
         return ca.Function("advance", [s.x, given, s.t], [following])
+
+    def _response(self, argument: int) -> Expr:
+        if not (size := self.step.nnz_in(argument)):
+            return ca.DM(len(self.model.states), 0)
+        values = [ca.DM.zeros(self.step.nnz_in(index), size) for index in range(self.step.n_in())]
+        values[argument] = ca.densify(ca.DM.eye(size))
+        return ca.sparsify(self.step.map(size)(*values))
 
     def _integrate(self, rate: ca.Function, x: Expr, t: Expr, held: Expr) -> Expr:
         return integrate(rate, x, t, held, self.period / self.repeats, self.solver, self.substeps)

@@ -1,13 +1,12 @@
 from typing import Any
 
 from ...estimators.ekf import ExtendedKalmanFilter
-from ...estimators.gaussian import GaussianFilter
 from ..execution import Frame
 from ..parameters import Integer, Number
-from .gaussian_estimator import GaussianEstimator
+from .kalman_estimator import KalmanEstimator
 
 
-class Ekf(GaussianEstimator):
+class Ekf(KalmanEstimator):
     """The extended Kalman filter: the model is linearised anew about each estimate."""
 
     kind = "ekf"
@@ -27,5 +26,5 @@ class Ekf(GaussianEstimator):
     def facts(self) -> dict[str, Any]:
         return self.describe_model(self.x0[: len(self.equations.states)], self.equations.u_op)
 
-    def algorithm(self, frame: Frame) -> GaussianFilter:
+    def algorithm(self, frame: Frame) -> ExtendedKalmanFilter:
         return ExtendedKalmanFilter(self.iterations, frame.tuned["fading"])

@@ -3,15 +3,14 @@ from typing import Any
 import numpy as np
 
 from ...estimators.ekf import ExtendedKalmanFilter
-from ...estimators.gaussian import GaussianFilter
 from ...estimators.system import LinearisedSystem, System
 from ..execution import Frame
 from ..parameters import Vector
 from .ekf import Ekf
-from .gaussian_estimator import GaussianEstimator
+from .kalman_estimator import KalmanEstimator
 
 
-class LinearisedEstimator(GaussianEstimator):
+class LinearisedEstimator(KalmanEstimator):
     """An estimator that is designed at one operating point."""
 
     x_op = Vector(
@@ -51,5 +50,5 @@ class Kf(LinearisedEstimator):
             return system
         return LinearisedSystem(system.sampled, system.u, system.p, system.t, self.x_op)
 
-    def algorithm(self, frame: Frame) -> GaussianFilter:
+    def algorithm(self, frame: Frame) -> ExtendedKalmanFilter:
         return ExtendedKalmanFilter(fading=frame.tuned["fading"])

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...estimators.ekf import ExtendedKalmanFilter
 from ...estimators.gains import observer_gain, steady_kalman_gain
-from ...estimators.gaussian import GaussianFilter
 from ...estimators.system import System
 from ...models.arrays import Array, Poles
 from ...models.errors import InputError
@@ -37,7 +36,7 @@ class Observer(LinearisedEstimator):
     def tunables(self) -> dict[str, Any]:
         return super().tunables() | {"K": self.K}
 
-    def algorithm(self, frame: Frame) -> GaussianFilter:
+    def algorithm(self, frame: Frame) -> ExtendedKalmanFilter:
         return ExtendedKalmanFilter(fixed_gain=frame.tuned["K"])
 
 

@@ -6,6 +6,8 @@ from filterpy.kalman import ExtendedKalmanFilter, KalmanFilter
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
+from statecanvas.blocks.estimators.ekf import Ekf
+from statecanvas.blocks.estimators.kalman_estimator import KalmanEstimator
 from statecanvas.engine import check, run
 from statecanvas.engine.diagram import analyse
 from statecanvas.models import builtin_definitions
@@ -19,6 +21,33 @@ class TestEkf(EstimatorContract):
 
 class TestIteratedEkf(EstimatorContract):
     spec: ClassVar = block("ekf", iterations=3)
+
+
+class TestDenseEkf(EstimatorContract):
+    spec: ClassVar = block("ekf", iterations=2)
+
+    @pytest.fixture(autouse=True)
+    def dense_at_any_size(self, monkeypatch):
+        def resolve(estimator):
+            KalmanEstimator.resolve(estimator)
+            estimator.stepped = True
+
+        monkeypatch.setattr(Ekf, "resolve", resolve)
+
+
+@pytest.mark.parametrize(
+    "estimator",
+    [block("ekf", iterations=3, fading=1.01), block("kf"), block("steady_kf"), block("luenberger")],
+)
+def test_the_dense_form_equals_the_traced_one(estimator, monkeypatch):
+    model = builtin_definitions()["pendulum"] | {"outputs": ["angle", "sin(angle) + rate"]}
+    scene = watched(model, estimator | {"R": 0.04}, sensor=block("dropout"))
+    traced = run(scene)
+    monkeypatch.setattr("statecanvas.blocks.estimators.kalman_estimator.DENSE_FROM", 1)
+    dense = run(scene)
+    assert dense.diagram.blocks["filter"].stepped
+    for key in traced:
+        assert_allclose(dense[key], traced[key], rtol=1e-8, atol=1e-11, err_msg=key)
 
 
 def filterpy_run(peer, result, predict, update):

@@ -1,0 +1,5 @@
+"""Writes traced blocks as plain C."""
+
+from .export import export_c
+
+__all__ = ["export_c"]

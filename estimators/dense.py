@@ -1,0 +1,118 @@
+"""The EKF on NumPy arrays, for models so large that BLAS outruns the compiled step."""
+
+import math
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+
+from ..models.arrays import Array, Expr
+from ..models.buffered import BufferedFunction
+from .ekf import ExtendedKalmanFilter
+from .system import System
+
+
+class _Tangent:
+    """Evaluates a vector and its Jacobians. Those that are constant are computed only once."""
+
+    def __init__(
+        self, arguments: list[Expr], memory: list[Array], value: Expr, *slopes: Expr
+    ) -> None:
+        self.slopes = [ca.evalf(M).full() if M.is_constant() else np.zeros(M.shape) for M in slopes]
+        self.varying = {
+            i: M.sparsity().get_triplet() for i, M in enumerate(slopes) if not M.is_constant()
+        }
+        results = [ca.densify(value), *(slopes[index] for index in self.varying)]
+        self._function = BufferedFunction(ca.Function("tangent", arguments, results), memory)
+
+    def evaluate(self, x: Array) -> Array:
+        function = self._function
+        function.arguments[0][:] = x
+        function.evaluate()
+        for (index, places), values in zip(self.varying.items(), function.results[1:], strict=True):
+            self.slopes[index][tuple(places)] = values
+        return function.results[0].copy()
+
+
+class DenseCorrection(NamedTuple):
+    x: Array
+    P: Array
+    innovation: Array
+    nis: float
+    log_likelihood: float
+
+
+class DenseKalmanFilter:
+    """`system` has symbols for u, p and t, whose values are the arrays of those names."""
+
+    def __init__(self, system: System) -> None:
+        model = system.sampled.model
+        x = ca.SX.sym("x", len(model.states))
+        arguments = [x, system.u, system.p, system.t]
+        memory = [np.zeros(argument.numel()) for argument in arguments]
+        _, self.u, self.p, self.t = memory
+        self._motion = _Tangent(arguments, memory, *system.transition(x))
+        self._sensor = _Tangent(arguments, memory, *system.observation(x))
+        self._state_angles = [i for i, name in enumerate(model.states) if name in model.angles]
+        self._output_angles = [i for i, name in enumerate(model.outputs) if name in model.angles]
+
+    def tune(self, options: ExtendedKalmanFilter, Q: Array, R: Array) -> None:
+        self._options, self._Q, self._R = options, Q, R
+        self._spread: Array | None = None
+
+    def correct(self, prior: Array, P: Array, y: Array) -> DenseCorrection:
+        present = np.isfinite(y)
+        rows = slice(None) if present.all() else present
+        R, x = self._R[rows][:, rows], prior
+        for iteration in range(self._options.iterations):
+            innovation = _wrap(y - self._sensor.evaluate(x), self._output_angles)
+            C = self._sensor.slopes[0][rows]
+            difference = innovation[rows] + C @ (x - prior) if iteration else innovation[rows]
+            cross = C @ P
+            whitener, log_determinant = _whitener(cross @ C.T + R)
+            if iteration == 0:
+                first, nis = (
+                    np.where(present, innovation, np.nan),
+                    np.sum((whitener @ difference) ** 2),
+                )
+                likelihood = -0.5 * (nis + log_determinant + len(C) * math.log(math.tau))
+            gain = self._options.fixed_gain
+            K = (whitener @ cross).T @ whitener if gain is None else gain[:, rows]
+            x = prior + K @ difference
+        # The Joseph form, grouped so that no product costs n³.
+        P = P - K @ cross
+        P -= (P @ C.T - K @ R) @ K.T
+        x = _wrap(x.copy(), self._state_angles)
+        return DenseCorrection(x, (P + P.T) / 2, first, nis if len(C) else np.nan, likelihood)
+
+    def predict(self, x: Array, P: Array) -> tuple[Array, Array]:
+        following = self._motion.evaluate(x)
+        A, W = self._motion.slopes
+        if self._spread is None or 1 in self._motion.varying:
+            self._spread = W @ self._Q @ W.T
+        P = A @ P @ A.T
+        P *= self._options.fading**2
+        P += self._spread
+        return following, P
+
+
+def _wrap(values: Array, angles: list[int]) -> Array:
+    if angles:
+        values[angles] -= math.tau * np.floor(values[angles] / math.tau + 0.5)
+    return values
+
+
+def _whitener(S: Array) -> tuple[Array, float]:
+    """G with Gᵀ G = S⁻¹, and ln det S, leaving out any direction in which S is not positive."""
+    from scipy.linalg import lapack
+
+    if not S.size or not np.isfinite(S).all():
+        return np.zeros_like(S), 0.0
+    root, failed = lapack.dpotrf(S, lower=True)
+    if not failed and (root.diagonal() ** 2 > 1e-15 * S.diagonal()).all():
+        return lapack.dtrtri(root, lower=True)[0], 2 * float(np.log(root.diagonal()).sum())
+    spread = np.sqrt(np.where(S.diagonal() > 0, S.diagonal(), 1))
+    strengths, directions = np.linalg.eigh(S / np.outer(spread, spread))
+    kept = strengths > 1e-15 * len(S)
+    whitener = (directions[:, kept] / np.sqrt(strengths[kept])).T / spread
+    return whitener, float(np.log(strengths[kept]).sum() + 2 * np.log(spread).sum())
