@@ -6,6 +6,7 @@ from functools import cache
 from PySide6.QtCore import QObject, Signal
 
 from ..engine.diagram import Diagram
+from ..engine.palette import SERIES
 from ..engine.truth import estimators_of
 
 
@@ -22,7 +23,6 @@ class Theme:
     error: str
     warning: str
     good: str
-    # After Okabe and Ito's palette, which stays distinct under colour blindness.
     series: tuple[str, ...]
     presenting: bool = False
 
@@ -52,7 +52,7 @@ LIGHT = Theme(
     error="#c62828",
     warning="#a86400",
     good="#16794c",
-    series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b4fb5", "#8a7a00"),
+    series=SERIES,
 )
 DARK = Theme(
     dark=True,

@@ -11,6 +11,7 @@ from ..models.errors import unknown
 from .diagram import Diagram
 from .metrics import measure
 from .resultfile import save_signals
+from .span import samples_within
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,7 @@ class Result(Mapping[str, Array]):
 
     def between(self, start: float, stop: float = float("inf")) -> "Result":
         """The samples from `start` to `stop` inclusive, for measures over that span."""
-        slack = 1e-6 * self.diagram.context.step
-        span = slice(*self.t.searchsorted([start - slack, stop + slack]))
+        span = samples_within(self.t, (start, stop), self.diagram.context.step)
         signals = {key: values[span] for key, values in self.items()}
         return Result(self.diagram, self.t[span], signals, self.fault, self.notes)
 

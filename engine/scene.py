@@ -1,6 +1,7 @@
 """The scene document: plain data that can be built from code, saved and opened."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +78,13 @@ class Scene(Sheet):
     def copy(self) -> "Scene":
         twin = Scene()
         twin.data, twin.path = plain(self.data), self.path
+        return twin
+
+    def changed(self, changes: Mapping[str, Any]) -> "Scene":
+        """A copy with these changes, each as for `set`."""
+        twin = self.copy()
+        for target, value in changes.items():
+            twin.set(target, value)
         return twin
 
     def set(self, target: str, value: Any) -> None:

@@ -49,7 +49,7 @@ class Simulation:
         record: Iterable[str] | None = None,
         endless: bool = False,
     ) -> None:
-        self.scene = _changed(scene, overrides or {})
+        self.scene = scene.changed(overrides or {})
         if seed is not None:
             self.scene.seed = seed
         check_structure(self.scene.data)
@@ -120,7 +120,7 @@ class Simulation:
 
     def set(self, target: str, value: Any) -> None:
         """Change a value, as `Scene.set` does, from the next sample on; see `apply`."""
-        self.apply(_changed(self.scene, {target: value}))
+        self.apply(self.scene.changed({target: value}))
 
     def apply(self, scene: Scene) -> None:
         """
@@ -201,13 +201,6 @@ class Simulation:
 
 # For blocks that feed without declaring themselves random: drawing from it fails at once.
 _NO_STREAM: Any = None
-
-
-def _changed(scene: Scene, changes: Mapping[str, Any]) -> Scene:
-    scene = scene.copy()
-    for target, value in changes.items():
-        scene.set(target, value)
-    return scene
 
 
 def run(
