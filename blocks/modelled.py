@@ -61,14 +61,18 @@ class Modelled(Block):
 
     def describe_model(self, x: Array, u: Array) -> dict[str, Any]:
         """Facts about the model linearised at this point."""
-        try:
-            linear = linearise(self.equations, x, u, self.dt)
-        except InputError:
-            return {}
-        n = len(self.equations.states)
-        return {
-            "Linearised at": np.asarray(x),
-            f"Poles ({'z' if linear.discrete else 's'})": linear.poles,
-            "Observable": f"{linear.observable_states} of {n} states",
-            "Controllable": f"{linear.controllable_states} of {n} states",
-        }
+        return describe_linearised(self.equations, x, u, self.dt)
+
+
+def describe_linearised(model: Model, x: Array, u: Array, period: float) -> dict[str, Any]:
+    try:
+        linear = linearise(model, x, u, period)
+    except InputError:
+        return {}
+    n = len(model.states)
+    return {
+        "Linearised at": np.asarray(x),
+        f"Poles ({'z' if linear.discrete else 's'})": linear.poles,
+        "Observable": f"{linear.observable_states} of {n} states",
+        "Controllable": f"{linear.controllable_states} of {n} states",
+    }
