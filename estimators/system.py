@@ -34,6 +34,12 @@ class System:
         """The next state without noise, and its Jacobians A and W."""
         return self.sampled.transition(x, self.u, 0, self.p, self.t)
 
+    def input_slope(self, x: Expr) -> Expr:
+        """B, the Jacobian of the next state by u."""
+        arguments = self.sampled.step.sx_in()
+        slope = ca.jacobian(self.sampled.step(*arguments), arguments[1])
+        return ca.Function("input_slope", arguments, [slope])(x, self.u, 0, self.p, self.t)
+
     def output(self, x: Expr) -> Expr:
         return self.sampled.output(x, self.u, self.p, self.t)
 
