@@ -1,0 +1,1 @@
+"""Pieces that attach to a Kalman filter and estimate its Q and R as it runs."""

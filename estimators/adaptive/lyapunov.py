@@ -1,0 +1,42 @@
+"""Solves X = A X Aᵀ + M on symbols, for the covariance at which a stable system settles."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import casadi as ca
+
+from ...models.arrays import Expr
+from ..linalg import congruence
+from .adaptation import from_triangle, reciprocal, to_triangle, triangle_size
+
+# Up to here the equations are solved outright; their cost grows with the sixth power.
+_DIRECT_STATES = 4
+# Doubling sums 2²⁴ terms of the series, enough for any pole that counts as stable.
+_DOUBLINGS = 24
+
+
+def lyapunov(A: Expr, sources: Sequence[Expr], variances: Expr) -> list[Expr]:
+    """X for each M of `sources`. `variances` tell the rough sizes of the states."""
+    n = A.shape[0]
+    if n > _DIRECT_STATES:
+        return list(_doubling(n, len(sources)).call([ca.SX(A), *map(ca.SX, sources)]))
+    spread = ca.if_else(variances > 0, ca.sqrt(variances), 1)
+    up, down = ca.diag(spread), ca.diag(reciprocal(spread))
+    balanced = ca.mtimes([down, A, up])
+    unknowns = ca.SX.sym("X", triangle_size(n))
+    X = from_triangle(unknowns, n)
+    operator = ca.jacobian(to_triangle(X - congruence(balanced, X)), unknowns)
+    known = ca.horzcat(*(to_triangle(congruence(down, M)) for M in sources))
+    solutions = ca.horzsplit(ca.solve(operator, known))
+    return [congruence(up, from_triangle(ca.densify(column), n)) for column in solutions]
+
+
+@cache
+def _doubling(n: int, count: int) -> ca.Function:
+    """Smith's method. It is called as it is, so that compiling does not grow with n³."""
+    A = power = ca.MX.sym("A", n, n)
+    sources = sums = [ca.MX.sym("M", n, n) for _ in range(count)]
+    for _ in range(_DOUBLINGS):
+        sums = [X + ca.mtimes([power, X, power.T]) for X in sums]
+        power = ca.mtimes(power, power)
+    return ca.Function(f"lyapunov_{n}_{count}", [A, *sources], sums, {"never_inline": True})
