@@ -7,6 +7,8 @@ from .problems import Problem, SceneError
 from .result import Fault, Result
 from .scene import Scene, load
 from .simulation import RunError, Simulation, run
+from .studies.result import StudyResult
+from .studies.running import study
 
 __all__ = [
     "Fault",
@@ -17,8 +19,10 @@ __all__ = [
     "Scene",
     "SceneError",
     "Simulation",
+    "StudyResult",
     "check",
     "export_c",
     "load",
     "run",
+    "study",
 ]
