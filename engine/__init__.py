@@ -9,6 +9,8 @@ from .scene import Scene, load
 from .simulation import RunError, Simulation, run
 from .studies.result import StudyResult
 from .studies.running import study
+from .tuning.fitting import tune
+from .tuning.result import Tuning
 
 __all__ = [
     "Fault",
@@ -20,9 +22,11 @@ __all__ = [
     "SceneError",
     "Simulation",
     "StudyResult",
+    "Tuning",
     "check",
     "export_c",
     "load",
     "run",
     "study",
+    "tune",
 ]

@@ -1,1 +1,1 @@
-"""The study panel and the tuning dialog. The command line uses `grid`, so nothing is loaded here."""
+"""The study panel and the tuning dialog. The command line uses `grid`, so no Qt loads here."""

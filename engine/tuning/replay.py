@@ -1,0 +1,104 @@
+"""
+Runs one estimator again and again on the inputs that it had in one run. The rest of the scene is
+left out, so the data stay the same even where the estimate steered the plant.
+"""
+
+import math
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+
+from ...blocks.block import Block, Link
+from ...models.arrays import Array
+from ...models.buffered import BufferedFunction
+from ..diagram import Diagram, signal_key
+from ..metrics import own_samples
+from ..result import Result
+from ..span import Span, samples_within
+from ..streams import make_stream, stream_names
+from ..trace import Trace, pack_state, pack_tunables
+from ..truth import estimators_of
+
+_PORTS = ("likelihood", "nis", "ok")
+_STEPS_A_CALL = 64
+
+
+class Score(NamedTuple):
+    """The log-likelihood is −inf if the estimator diverged."""
+
+    log_likelihood: float
+    nis: float
+
+
+class Replay:
+    def __init__(self, data: Result, name: str, seed: int, between: Span) -> None:
+        self._data, self._name, self._seed = data, name, seed
+        self._stream = stream_names(data.diagram).get(name, name)
+        estimator = next(block for block in estimators_of(data.diagram) if block.name == name)
+        span = samples_within(data.t, between, estimator.context.step)
+        self._steps = np.arange(span.stop)
+        self._scored = self._steps[span][own_samples(estimator, data.t[span])]
+        measured = data[signal_key(estimator.sources["y"])][self._scored]
+        self.readings = int(np.isfinite(measured).any(axis=1).sum())
+        self._trace: Trace | None = None
+        self._stepper = estimator.stepper() if estimator.stepped else None
+
+    def score(self, diagram: Diagram) -> Score:
+        """Of the estimator as it is set up in `diagram`."""
+        block = diagram.blocks[self._name]
+        rows = self._run_stepped(block) if block.stepped else self._run_traced(diagram, block)
+        likelihood, nis, ok = rows[self._scored].T
+        total, read = float(likelihood.sum()), nis[~np.isnan(nis)]
+        # A filter that has blown up may go on giving finite numbers, but never becomes ok again.
+        sound = math.isfinite(total) and (block.stepped or ok[-1:].all())
+        return Score(total if sound else -math.inf, float(np.mean(read)) if len(read) else math.nan)
+
+    def _run_traced(self, diagram: Diagram, block: Block) -> Array:
+        tuned = pack_tunables([block])
+        if self._trace is None or not tuned.matches(self._trace.tuned):
+            self._compile(diagram, block)
+        state, batch = pack_state([block]).values, self._batch
+        batch.set_argument(0, state)
+        batch.set_argument(2, np.tile(tuned.values, _STEPS_A_CALL))
+        rows = np.empty((len(self._feeds), _STEPS_A_CALL * len(_PORTS)))
+        for feed, inputs, row in zip(self._feeds, self._inputs, rows, strict=True):
+            batch.set_argument(1, feed)
+            batch.set_argument(3, inputs)
+            batch.set_result(1, row)
+            batch.evaluate()
+            state[:] = batch.results[0][-state.size :]
+        return rows.reshape(-1, len(_PORTS))
+
+    def _compile(self, diagram: Diagram, block: Block) -> None:
+        trace = self._trace = Trace(diagram, only=[block.name])
+        outputs = trace.stack(Link(block, port) for port in _PORTS)
+        step: ca.Function = trace.function("replay", [trace.next_state, outputs])
+        self._batch = BufferedFunction(step.mapaccum(_STEPS_A_CALL))
+        recorded = [self._data[signal_key(link)][self._steps] for link in trace.external.slices]
+        self._inputs = _in_calls(np.hstack([rows.reshape(len(rows), -1) for rows in recorded]))
+        feeds = np.empty((len(self._steps), 0))
+        if block.feed_width:
+            feeds = block.feed(self._steps, make_stream(self._seed, self._stream))
+        self._feeds = _in_calls(feeds)
+
+    def _run_stepped(self, block: Block) -> Array:
+        assert self._stepper
+        stepper, rows = self._stepper, np.full((len(self._steps), len(_PORTS)), np.nan)
+        recorded = {port: self._data[signal_key(link)] for port, link in block.sources.items()}
+        stepper.retune(block)
+        stepper.reset(make_stream(self._seed, self._stream))
+        for k in self._steps[:: block.every]:
+            inputs = {port: values[k].copy() for port, values in recorded.items()}
+            outputs = stepper.output(self._data.t[k], inputs)
+            rows[k] = [np.asarray(outputs[port]).item() for port in _PORTS]
+            stepper.update(self._data.t[k], inputs)
+        return rows
+
+
+def _in_calls(rows: Array) -> Array:
+    """A row for each call; the last is filled up with steps whose outputs are dropped."""
+    calls = -(-len(rows) // _STEPS_A_CALL)
+    padded = np.zeros((calls * _STEPS_A_CALL, rows.shape[1]))
+    padded[: len(rows)] = rows
+    return padded.reshape(calls, _STEPS_A_CALL * rows.shape[1])
