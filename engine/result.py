@@ -70,7 +70,10 @@ class Result(Mapping[str, Array]):
 
     def between(self, start: float, stop: float = float("inf")) -> "Result":
         """The samples from `start` to `stop` inclusive, for measures over that span."""
-        span = samples_within(self.t, (start, stop), self.diagram.context.step)
+        return self.rows(samples_within(self.t, (start, stop), self.diagram.context.step))
+
+    def rows(self, span: slice) -> "Result":
+        """Some consecutive samples, by their places."""
         signals = {key: values[span] for key, values in self.items()}
         return Result(self.diagram, self.t[span], signals, self.fault, self.notes)
 
