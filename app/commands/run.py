@@ -40,7 +40,7 @@ def execute(arguments: argparse.Namespace) -> int:
     else:
         title = "".join(c if c.isprintable() else " " for c in scene.title)
         print("\n".join([title] * bool(title) + summary_lines(result, timings)))
-    _write_files(result, arguments)
+    _write_files(result, scene.title, arguments)
     return FAILED if result.fault else DONE
 
 
@@ -54,11 +54,11 @@ def _signals_to_keep(scene: Scene, arguments: argparse.Namespace) -> list[str] |
     return more if fits_in_memory(diagram, more) else asked
 
 
-def _write_files(result: Result, arguments: argparse.Namespace) -> None:
+def _write_files(result: Result, title: str, arguments: argparse.Namespace) -> None:
     if arguments.out:
         keys = select_signals(result.diagram, arguments.record)
         save_signals(arguments.out, result.diagram, result.t, {key: result[key] for key in keys})
     if arguments.plot:
         from ..plots.export import save_plots
 
-        save_plots(result, arguments.plot)
+        save_plots(result, arguments.plot, title)

@@ -1,0 +1,112 @@
+"""Draws a run's plots into a PNG or SVG file. It needs no display."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+import shiboken6
+from PySide6.QtCore import QBuffer, QPoint, QRect, QSize, Qt
+from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QApplication
+
+from ...engine import Result
+from ...engine.files import replacing
+from ...engine.resultfile import check_suffix
+from ..theme import LIGHT, Theme
+from .display import Display, Tab, View, find_tabs
+from .style import plot_font
+
+SUFFIXES = (".png", ".svg")
+_WIDTH, _MARGIN, _HEADING = 1100, 14, 30
+_PNG_DENSITY = 1.5
+_MOST_SECTIONS = 16
+
+
+def save_plots(result: Result, path: str | os.PathLike[str], title: str = "") -> None:
+    """One figure with the scene's scopes and its estimators' errors."""
+    _ensure_application()
+    display = Display(result.diagram, LIGHT)
+    display.result, display.finished = result, True
+    tabs = [tab for tab in find_tabs(result.diagram, LIGHT) if tab.exported]
+    save_tabs(display, tabs, path, title)
+
+
+def save_tabs(
+    shown: Display, tabs: Sequence[Tab], path: str | os.PathLike[str], title: str = ""
+) -> None:
+    """These tabs one above the other, with the zoom and the hidden curves of `shown`."""
+    suffix, display = check_suffix(path, SUFFIXES), shown.for_figure()
+    sections = [(tab.title, _drawn(tab, display)) for tab in tabs[:_MOST_SECTIONS]]
+    fault = display.result.fault if display.result is not None else None
+    lines = [(title, display.theme.text)] * bool(title)
+    lines += [(f"The run stopped: {fault}", display.theme.error)] * bool(fault)
+    lines += [("There is nothing to plot.", display.theme.muted)] * (not sections)
+    height = _HEADING * len(lines) + sum(_HEADING + view.height() for _, view in sections)
+    size = QSize(_WIDTH + 2 * _MARGIN, height + 2 * _MARGIN)
+    buffer = QBuffer()
+    if suffix == ".png":
+        image = QImage(size * _PNG_DENSITY, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(_PNG_DENSITY)
+        _paint(image, size, lines, sections, display.theme)
+        image.save(buffer, "PNG")  # type: ignore[call-overload]
+    else:
+        svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default version cannot clip
+        svg.setOutputDevice(buffer)
+        svg.setSize(size)
+        svg.setViewBox(QRect(QPoint(), size))
+        svg.setTitle("StateCanvas plots")
+        _paint(svg, size, lines, sections, display.theme)
+    for _, view in sections:
+        shiboken6.delete(view)
+    with replacing(path) as file:
+        file.write(buffer.data().data())
+
+
+def _ensure_application() -> None:
+    if QApplication.instance() is None:
+        # Windows and macOS always have a display, and their offscreen platform lacks fonts.
+        native = sys.platform in ("win32", "darwin")
+        QApplication(["statecanvas"] + ([] if native else ["-platform", "offscreen"]))
+
+
+def _drawn(tab: Tab, display: Display) -> View:
+    view = tab.build(display)
+    view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    view.setFixedSize(view.figure_size(_WIDTH))
+    view.show()
+    view.draw()
+    return view
+
+
+def _paint(
+    device: QPaintDevice,
+    size: QSize,
+    lines: Sequence[tuple[str, str]],
+    sections: Sequence[tuple[str, View]],
+    theme: Theme,
+) -> None:
+    with QPainter(device) as painter:
+        painter.fillRect(QRect(QPoint(), size), QColor(theme.surface))
+        top = _MARGIN
+        for text, colour in lines:
+            _paint_heading(painter, top, text, colour, 17 if colour == theme.text else 12)
+            top += _HEADING
+        for title, view in sections:
+            _paint_heading(painter, top, title, theme.accent, 14)
+            painter.save()
+            painter.translate((size.width() - view.width()) // 2, top + _HEADING)
+            view.paint_figure(painter)
+            painter.restore()
+            top += _HEADING + view.height()
+
+
+def _paint_heading(painter: QPainter, top: int, text: str, colour: str, pixels: int) -> None:
+    font = plot_font(LIGHT, bold=True)
+    font.setPixelSize(pixels)
+    painter.setFont(font)
+    painter.setPen(QColor(colour))
+    place = QRect(_MARGIN + 10, top, _WIDTH - 10, _HEADING)
+    words = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    words = painter.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, place.width())
+    painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, words)

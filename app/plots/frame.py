@@ -1,0 +1,159 @@
+"""A view box with its axes and its heading, and the view that holds such frames under a legend."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter
+from PySide6.QtWidgets import QGraphicsWidget, QHBoxLayout
+
+from ..theme import Theme
+from .display import Display, View
+from .layer import Layer, Paper
+from .legend import Legend
+from .style import Axis, line_height, plot_font
+
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class Box(pg.ViewBox):
+    """The wheel zooms and a drag pans; a double click asks for the automatic view again."""
+
+    restored = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(enableMenu=False, defaultPadding=0)
+        self.disableAutoRange()
+        # Whether the mouse acts on x alone, unless it is on the y axis.
+        self.only_across = False
+
+    def wheelEvent(self, event: Any, axis: int | None = None) -> None:
+        super().wheelEvent(event, 0 if axis is None and self.only_across else axis)
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        super().mouseDragEvent(event, 0 if axis is None and self.only_across else axis)
+
+    def mouseClickEvent(self, event: Any) -> None:
+        if event.double():
+            event.accept()
+            self.restored.emit()
+
+
+class Caption(QGraphicsWidget):
+    """A line of plain text: a title, and coloured readings flush right."""
+
+    def __init__(self, title: str, theme: Theme, *, heading: bool) -> None:
+        super().__init__()
+        self.title, self._theme, self._heading = title, theme, heading
+        self.readings: Sequence[tuple[str, str]] = ()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        theme, room = self._theme, self.rect()
+        font = plot_font(theme, bold=self._heading, small=not self._heading)
+        metrics = QFontMetricsF(font)
+        title = metrics.elidedText(self.title, Qt.TextElideMode.ElideMiddle, room.width())
+        painter.setFont(font)
+        painter.setPen(QColor(theme.text if self._heading else theme.muted))
+        painter.drawText(room, _LEFT if self._heading else _RIGHT, title)
+        room.setLeft(room.left() + metrics.horizontalAdvance(title))
+        painter.setFont(font := plot_font(theme, small=True))
+        metrics = QFontMetricsF(font)
+        readings = list(self.readings)
+        if sum(metrics.horizontalAdvance(f"  {text}") for text, _ in readings) > room.width():
+            readings = [(text.partition(" ±")[0], colour) for text, colour in readings]
+        for text, colour in reversed(readings):
+            if (width := metrics.horizontalAdvance(f"  {text}")) <= room.width():
+                painter.setPen(QColor(colour))
+                painter.drawText(room, _RIGHT, text)
+                room.setRight(room.right() - width)
+
+
+class Frame(QObject):
+    """`box` is a pyqtgraph ViewBox, which takes any pyqtgraph item by `addItem`."""
+
+    def __init__(
+        self, view: "FramedView", title: str, across: str, logarithmic: bool = False
+    ) -> None:
+        super().__init__(view)
+        self.display = view.display
+        theme = self.display.theme
+        self.box = Box()
+        self.heading = Caption(title, theme, heading=True)
+        self._across = Caption(across, theme, heading=False)
+        self._left = Axis("left", self.box, theme, logarithmic)
+        self._bottom = Axis("bottom", self.box, theme)
+        self._parts = (self.box, self.heading, self._across, self._left, self._bottom)
+        self._layers: list[Layer] = []
+        for part in self._parts:
+            view.canvas.scene().addItem(part)
+
+    def add_layer(self, paint_on: Callable[[Paper], None], depth: float = 0) -> Layer:
+        """Have `paint_on` called at each repaint: under the curves if `depth` is negative."""
+        self._layers.append(Layer(self.box, paint_on, depth, self.display.exporting))
+        return self._layers[-1]
+
+    def place(self, area: QRectF, *, labelled: bool, caption_below: bool = False) -> None:
+        """Fill `area`. A `labelled` frame has numbers on its lower axis, below `area`."""
+        theme = self.display.theme
+        line, margin = line_height(theme), round(50 * theme.scale)
+        inner = QRectF(area.adjusted(margin, line, 0, 0).toRect())
+        self.heading.setGeometry(inner.left(), inner.top() - line, inner.width(), line)
+        self.box.setGeometry(inner)
+        self._left.setWidth(margin)
+        self._left.setGeometry(inner.left() - margin, inner.top(), margin, inner.height())
+        self._bottom.setStyle(showValues=labelled)
+        self._bottom.setHeight(line)
+        self._bottom.setGeometry(inner.left(), inner.bottom(), inner.width(), line)
+        if caption_below:
+            self._across.setGeometry(inner.left(), inner.bottom() + line - 3, inner.width(), line)
+        else:
+            self._across.setGeometry(area.left(), inner.bottom() + 2, margin * 0.62, line)
+        self.set_visible(True)
+        self._across.setVisible(labelled)
+
+    def set_visible(self, visible: bool) -> None:
+        for part in self._parts:
+            part.setVisible(visible)
+
+
+class FramedView(View):
+    """Subclasses make Frames, place them in `arrange` and fill them in `draw`."""
+
+    def __init__(self, display: Display) -> None:
+        super().__init__(display)
+        self.canvas = pg.GraphicsView(background=display.theme.surface)
+        self.canvas.setViewportUpdateMode(pg.GraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        self.canvas.viewport().installEventFilter(self)
+        self.canvas.sigDeviceRangeChanged.connect(self.lay_out)
+        self.legend = Legend(display)
+        self.canvas.scene().addItem(self.legend)
+        self.row = QHBoxLayout(self)
+        self.row.setContentsMargins(0, 0, 0, 0)
+        self.row.setSpacing(0)
+        self.row.addWidget(self.canvas)
+
+    def lay_out(self) -> None:
+        scale = self.display.theme.scale
+        area = QRectF(self.canvas.rect()).adjusted(2, 2, -16 * scale, 0)
+        top = self.legend.place(area.adjusted(8, 0, 0, 0))
+        self.arrange(area.adjusted(0, top, 0, 0))
+
+    def paint_figure(self, painter: QPainter) -> None:
+        area, scene = QRectF(self.canvas.rect()), self.canvas.scene()
+        scene.prepareForPaint()
+        scene.render(painter, area, area)
+
+    def arrange(self, area: QRectF) -> None:
+        raise NotImplementedError
+
+    def point_at(self, position: QPointF | None) -> None:
+        """The pointer is at this place in the canvas, or has left it."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseMove:
+            self.point_at(event.position())
+        elif event.type() == QEvent.Type.Leave:
+            self.point_at(None)
+        return False

@@ -1,0 +1,95 @@
+"""Type, colours and axes in the plots' style."""
+
+import math
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
+
+from ..theme import Theme
+
+
+def plot_font(theme: Theme, *, small: bool = False, bold: bool = False) -> QFont:
+    font = QFont()
+    font.setPixelSize(round((11 if small else 12) * theme.scale))
+    font.setBold(bold)
+    return font
+
+
+def line_height(theme: Theme) -> int:
+    return math.ceil(QFontMetricsF(plot_font(theme)).height() + 4 * theme.scale)
+
+
+def translucent(colour: str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result
+
+
+def faded(colour: str, theme: Theme, strength: float) -> QColor:
+    """An opaque colour between the background (0) and `colour` (1)."""
+    front, back = pg.mkColor(colour).getRgb(), pg.mkColor(theme.surface).getRgb()
+    return QColor(*(round(b + (f - b) * strength) for f, b in zip(front, back, strict=True)))
+
+
+def round_pen(colour: QColor | str, width: float) -> QPen:
+    pen = QPen(QColor(colour), width)
+    pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+    pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    return pen
+
+
+def short_number(value: float, digits: int = 4) -> str:
+    return "–" if math.isnan(value) else f"{value + 0.0:.{digits}g}".replace("-", "−")
+
+
+class Axis(pg.AxisItem):
+    """Round ticks, never crowded, with faint grid lines. A logarithmic one is fed log₁₀."""
+
+    def __init__(self, side: str, box: pg.ViewBox, theme: Theme, logarithmic: bool = False) -> None:
+        super().__init__(side, pen=theme.border, textPen=theme.muted, tickPen=theme.grid)
+        self._logarithmic = logarithmic
+        self._room = (70 if side == "bottom" else 24) * theme.scale
+        self.enableAutoSIPrefix(False)
+        self.setStyle(
+            tickFont=plot_font(theme, small=True),
+            tickTextOffset=3,
+            tickAlpha=255,
+            hideOverlappingLabels=False,
+            textFillLimits=[(0, 10)],
+        )
+        self.setGrid(255)
+        self.setZValue(-1000)
+        self.linkToView(box)
+
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[Any]:
+        rough = abs(maxVal - minVal) / max(size / self._room, 2.2)
+        if not 1e-300 < rough < math.inf:
+            return []
+        decade = 10.0 ** math.floor(math.log10(rough))
+        spacing = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= rough)
+        if self._logarithmic and maxVal - minVal >= 2:
+            spacing = max(spacing, 1)
+        counts = range(math.ceil(minVal / spacing), math.floor(maxVal / spacing + 1e-9) + 1)
+        return [(spacing, [count * spacing for count in counts])]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self._logarithmic:
+            texts = [f"{10 ** min(value, 308):.3g}" for value in values]
+        else:
+            largest = max([spacing, *map(abs, values)])
+            digits = math.floor(math.log10(largest)) - math.floor(math.log10(spacing)) + 1
+            if 1e-3 <= largest < 1e6:
+                decimals = max(-math.floor(math.log10(spacing)), 0)
+                texts = [f"{value:.{decimals}f}" if value else "0" for value in values]
+            else:
+                texts = [f"{value:.{digits}g}" for value in values]
+        return [t.replace("e-0", "e-").replace("e+0", "e").replace("-", "−") for t in texts]
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        # Not through pyqtgraph's QPicture, whose text changes size on an export's device.
+        if self.picture is None:
+            self.picture = self.generateDrawSpecs(painter)
+        if self.picture is not None:
+            self.drawPicture(painter, *self.picture)
