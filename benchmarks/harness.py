@@ -25,6 +25,5 @@ def report_ratio(problem: str, peer: str, ours: float, theirs: float, aim: float
 
 
 def report_limit(what: str, value: float, limit: float, unit: str = "s") -> None:
-    print(
-        f"{what}: {value:.3g} {unit} (aim under {limit:g}, {'met' if value <= limit else 'NOT met'})"
-    )
+    verdict = "met" if value <= limit else "NOT met"
+    print(f"{what}: {value:.3g} {unit} (aim under {limit:g}, {verdict})")

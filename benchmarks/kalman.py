@@ -94,7 +94,7 @@ def main() -> None:
     compare("Four tanks, EKF and LQR", tanks, tanks_loop, 60)
     small = linear_scene(4, 2, 10_000)
     compare("KF, 4 states, dense", small, linear_loop(small), 30)
-    large = linear_scene(100, 20, 500)
+    large = linear_scene(100, 20, 3000)
     report_limit(
         "KF, 100 states, compiling", best_seconds(lambda: Simulation(large), rounds=1)[0], 2
     )

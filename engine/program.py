@@ -1,5 +1,6 @@
 """Runs a traced diagram: many steps to a call, or step by step around stepped blocks."""
 
+import math
 from collections.abc import Sequence
 from time import perf_counter
 
@@ -8,6 +9,7 @@ import numpy as np
 from ..blocks.block import Block, Link
 from ..models.arrays import Array
 from ..models.buffered import BufferedFunction
+from ..models.native import NativeFunction, calls_to_break_even, compile_natively
 from .diagram import Diagram
 from .packing import slices_for
 from .trace import Trace
@@ -47,8 +49,8 @@ class Program:
     def retune(self, values: Array) -> None:
         self.tuned[:] = values
 
-    def run(self, feeds: Array, rows: Array) -> None:
-        """Take one step for each row of `feeds`, and fill `rows`."""
+    def run(self, feeds: Array, rows: Array, ahead: int) -> None:
+        """Take one step for each row of `feeds`, and fill `rows`; `ahead` steps are due in all."""
         raise NotImplementedError
 
 
@@ -60,6 +62,8 @@ class FusedProgram(Program):
         self._sizes = [size for size in _BATCHES if size * numbers <= _BATCH_NUMBERS or size == 1]
         self._repeated = np.tile(self.tuned, (self._sizes[0], 1))
         self._batches: dict[int, BufferedFunction] = {}
+        self._native: NativeFunction | None = None
+        self._steps_to_native = calls_to_break_even(self._step)
 
     def retune(self, values: Array) -> None:
         super().retune(values)
@@ -72,7 +76,23 @@ class FusedProgram(Program):
             batch.set_argument(2, self._repeated[:size].ravel())
         return self._batches[size]
 
-    def run(self, feeds: Array, rows: Array) -> None:
+    def run(self, feeds: Array, rows: Array, ahead: int) -> None:
+        if ahead >= self._steps_to_native:
+            self._steps_to_native = math.inf
+            self._native = compile_natively(self._step, self._arguments(feeds[0]))
+        if self._native:
+            states = [self.state, np.empty_like(self.state)]
+            self._native.bind(self._arguments(feeds), [states[1], rows])
+            self._native.evaluate(len(rows))
+            self.state[:] = states[len(rows) % 2]
+        else:
+            self._steps_to_native -= len(rows)
+            self._interpret(feeds, rows)
+
+    def _arguments(self, feeds: Array) -> list[Array]:
+        return [self.state, feeds, self.tuned, self.external]
+
+    def _interpret(self, feeds: Array, rows: Array) -> None:
         done = 0
         for size in self._sizes:
             while len(rows) - done >= size:
@@ -133,6 +153,16 @@ class SteppedProgram(Program):
 
     def __init__(self, trace: Trace, kept: Sequence[Link]) -> None:
         super().__init__(trace)
+        # A row is picked from the traced signals and the steppers' outputs, laid end to end.
+        traced = [link for link in kept if not link.block.stepped]
+        widths = {
+            link: link.block.outputs[link.port].width for link in (*traced, *trace.external.slices)
+        }
+        places = slices_for(widths)
+        self._picks = np.r_[(slice(0, 0), *(places[link] for link in kept))]
+        self._signals = np.zeros(sum(widths.values()))
+        row, self.external = np.split(self._signals, [self._signals.size - self.external.size])
+
         self._feed = trace.feed.values.copy()
         arguments = [self.state, self._feed, self.tuned, self.external]
         self.steppers = {
@@ -141,23 +171,16 @@ class SteppedProgram(Program):
             if stage.block.stepped
         }
         inputs = [trace.stack(s.block.sources.values()) for s in self.steppers.values()]
-        traced = [link for link in kept if not link.block.stepped]
         results = [trace.next_state, trace.stack(traced), *inputs]
         self._finish = BufferedFunction(trace.function("step", results), arguments)
+        self._finish.set_result(1, row)
         for stepped, memory in zip(self.steppers.values(), self._finish.results[2:], strict=True):
             stepped.late = stepped.views(list(stepped.block.sources), memory)
-        # A row is picked from the traced signals and the steppers' outputs, laid end to end.
-        order = [*traced, *trace.external.slices]
-        places = slices_for({link: link.block.outputs[link.port].width for link in order})
-        self._picks = np.r_[(slice(0, 0), *(places[link] for link in kept))]
 
-    def run(self, feeds: Array, rows: Array) -> None:
+    def run(self, feeds: Array, rows: Array, ahead: int) -> None:
         step, first = self.trace.diagram.context.step, int(self.state[0])
-        next_state, row = self._finish.results[:2]
         steppers = list(self.steppers.values())
-        everything = np.empty((len(rows), row.size + self.external.size))
-        traced, external = everything[:, : row.size], everything[:, row.size :]
-        for index in range(len(rows)):
+        for index, row in enumerate(rows):
             k = first + index
             due = [stepped for stepped in steppers if k % stepped.block.every == 0]
             self._feed[:] = feeds[index]
@@ -168,11 +191,9 @@ class SteppedProgram(Program):
                 for stepped in due:
                     stepped.update(k * step)
             except Exception as error:
-                rows[:index] = everything[:index, self._picks]
                 raise StepperError(stepped.block, index) from error
-            traced[index], external[index] = row, self.external
-            self.state[:] = next_state
-        np.take(everything, self._picks, axis=1, out=rows, mode="clip")
+            self._signals.take(self._picks, out=row, mode="clip")
+            self.state[:] = self._finish.results[0]
 
 
 def compile_program(diagram: Diagram, kept: Sequence[Link]) -> Program:

@@ -102,7 +102,7 @@ class Simulation:
         chunk = _STEPPED_CHUNK if self._program.steppers else _FUSED_CHUNK
         while recorder.stop < start + steps and not self.finished:
             done = recorder.stop - start
-            recorder.stop += self._advance(rows[done : done + chunk])
+            recorder.stop += self._advance(rows[done : done + chunk], steps - done)
         return self._result_from(start)
 
     def run(self) -> Result:
@@ -160,7 +160,7 @@ class Simulation:
             notes += [f"{path}: {note}" for note in stepped.stepper.notes()]
         return Result(self.diagram, t, self._recorder.signals(start), self.fault, tuple(notes))
 
-    def _advance(self, rows: Array) -> int:
+    def _advance(self, rows: Array, ahead: int) -> int:
         """Fill `rows`, and return how many of them count."""
         steps = np.arange(self.steps_done, self.steps_done + len(rows))
         layout = self._program.trace.feed
@@ -171,7 +171,7 @@ class Simulation:
             )
         fault = None
         try:
-            self._program.run(feeds, rows)
+            self._program.run(feeds, rows, ahead)
         except StepperError as error:
             rows, path, cause = rows[: error.done], error.block.name, error.__cause__
             fault = Fault(path, path, self._time_of(error.done), f"{type(cause).__name__}: {cause}")

@@ -1,6 +1,7 @@
 """The EKF on NumPy arrays, for models so large that BLAS outruns the compiled step."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import casadi as ca
@@ -13,15 +14,22 @@ from .system import System
 
 
 class _Tangent:
-    """Evaluates a vector and its Jacobians. Those that are constant are computed only once."""
+    """
+    Evaluates a vector and its Jacobians, the first of them by x. Constant ones are computed once,
+    and the vector of a `linear` model is then a product that BLAS can do.
+    """
 
     def __init__(
-        self, arguments: list[Expr], memory: list[Array], value: Expr, *slopes: Expr
+        self, arguments: list[Expr], memory: list[Array], results: Sequence[Expr], linear: bool
     ) -> None:
+        value, *slopes = results
         self.slopes = [ca.evalf(M).full() if M.is_constant() else np.zeros(M.shape) for M in slopes]
         self.varying = {
             i: M.sparsity().get_triplet() for i, M in enumerate(slopes) if not M.is_constant()
         }
+        self._linear = linear and 0 not in self.varying
+        if self._linear:
+            value = ca.substitute(value, arguments[0], ca.DM.zeros(arguments[0].numel()))
         results = [ca.densify(value), *(slopes[index] for index in self.varying)]
         self._function = BufferedFunction(ca.Function("tangent", arguments, results), memory)
 
@@ -31,7 +39,7 @@ class _Tangent:
         function.evaluate()
         for (index, places), values in zip(self.varying.items(), function.results[1:], strict=True):
             self.slopes[index][tuple(places)] = values
-        return function.results[0].copy()
+        return function.results[0] + (self.slopes[0] @ x if self._linear else 0)
 
 
 class DenseCorrection(NamedTuple):
@@ -51,8 +59,8 @@ class DenseKalmanFilter:
         arguments = [x, system.u, system.p, system.t]
         memory = [np.zeros(argument.numel()) for argument in arguments]
         _, self.u, self.p, self.t = memory
-        self._motion = _Tangent(arguments, memory, *system.transition(x))
-        self._sensor = _Tangent(arguments, memory, *system.observation(x))
+        self._motion = _Tangent(arguments, memory, system.transition(x), model.from_matrices)
+        self._sensor = _Tangent(arguments, memory, system.observation(x), model.from_matrices)
         self._state_angles = [i for i, name in enumerate(model.states) if name in model.angles]
         self._output_angles = [i for i, name in enumerate(model.outputs) if name in model.angles]
 
@@ -82,8 +90,10 @@ class DenseKalmanFilter:
         # The Joseph form, grouped so that no product costs n³.
         P = P - K @ cross
         P -= (P @ C.T - K @ R) @ K.T
-        x = _wrap(x.copy(), self._state_angles)
-        return DenseCorrection(x, (P + P.T) / 2, first, nis if len(C) else np.nan, likelihood)
+        P = P + P.T
+        P *= 0.5
+        x = _wrap(x, self._state_angles)
+        return DenseCorrection(x, P, first, nis if len(C) else np.nan, likelihood)
 
     def predict(self, x: Array, P: Array) -> tuple[Array, Array]:
         following = self._motion.evaluate(x)
@@ -91,7 +101,8 @@ class DenseKalmanFilter:
         if self._spread is None or 1 in self._motion.varying:
             self._spread = W @ self._Q @ W.T
         P = A @ P @ A.T
-        P *= self._options.fading**2
+        if self._options.fading != 1:
+            P *= self._options.fading**2
         P += self._spread
         return following, P
 

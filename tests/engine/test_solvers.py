@@ -21,7 +21,8 @@ def solve(equations, x0, **settings):
     ],
 )
 def test_order_of_convergence(solver, order, equation, exact):
-    results = (solve([equation], 0.1, solver=solver, step=h, duration=2) for h in (0.1, 0.05))
+    # With shorter steps, radau's error would sink to the tolerance of its Newton iteration.
+    results = (solve([equation], 0.1, solver=solver, step=h, duration=2) for h in (0.2, 0.1))
     coarse, fine = (np.abs(result["p.x"][:, 0] - exact(result.t)).max() for result in results)
     assert np.log2(coarse / fine) == pytest.approx(order, abs=0.25)
 
