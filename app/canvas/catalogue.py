@@ -1,0 +1,76 @@
+"""What can be added to a diagram, and the search through it."""
+
+import inspect
+from typing import Any, NamedTuple
+
+from ...blocks import block_types
+from ...blocks.plants.plant import Plant
+from ...models import builtin_definitions
+
+_ORDER = ("Plants", "Estimators", "Control", "Noise", "Sources", "Sinks", "Math", "Dynamics")
+_PLANT_ICONS = {
+    "ball_and_beam": "mdi6.seesaw",
+    "cart_pole": "mdi6.dolly",
+    "constant_velocity": "mdi6.airplane",
+    "dc_motor": "mdi6.engine-outline",
+    "four_tanks": "mdi6.cup-water",
+    "mass_spring_damper": "mdi6.weight",
+    "pendulum": "mdi6.metronome",
+}
+
+
+class Entry(NamedTuple):
+    """`name` is what a new block is called, if that is free."""
+
+    title: str
+    category: str
+    icon: str
+    help: str
+    name: str
+    spec: dict[str, Any]
+
+
+def plant_icon(model: str) -> str:
+    return _PLANT_ICONS.get(model, Plant.icon)
+
+
+def catalogue() -> list[Entry]:
+    """Every block type by category, with an entry for each built-in plant."""
+    entries = [
+        Entry(
+            model.get("title", name),
+            "Plants",
+            plant_icon(name),
+            model.get("description", ""),
+            "plant",
+            {"type": "plant", "model": name},
+        )
+        for name, model in builtin_definitions().items()
+    ]
+    for kind, block in sorted(block_types().items(), key=lambda item: item[1].title.lower()):
+        help = " ".join(inspect.cleandoc(block.__doc__ or "").split("\n\n")[0].split())
+        name = "noise" if kind == "gaussian_noise" else kind
+        entries.append(Entry(block.title, block.category, block.icon, help, name, {"type": kind}))
+    rank = {category: index for index, category in enumerate(_ORDER)}
+    return sorted(entries, key=lambda entry: (rank.get(entry.category, len(rank)), entry.category))
+
+
+def search(entries: list[Entry], query: str) -> list[Entry]:
+    """The entries that hold every word of the query, the closest first."""
+    words = query.lower().split()
+    phrase = " ".join(words)
+
+    def closeness(entry: Entry) -> int | None:
+        names = [entry.title.lower(), *(str(v).replace("_", " ") for v in entry.spec.values())]
+        text = " ".join([*names, *entry.spec.values()])
+        tests = (
+            phrase == names[0],
+            phrase in (names[-1], entry.name),
+            any(name.startswith(phrase) for name in names),
+            all(word in text for word in words),
+            all(word in f"{text} {entry.category} {entry.help}".lower() for word in words),
+        )
+        return tests.index(True) if any(tests) else None
+
+    scored = [(score, i) for i, entry in enumerate(entries) if (score := closeness(entry)) is not None]
+    return [entries[index] for _, index in sorted(scored)] if words else entries
