@@ -72,5 +72,7 @@ def search(entries: list[Entry], query: str) -> list[Entry]:
         )
         return tests.index(True) if any(tests) else None
 
-    scored = [(score, i) for i, entry in enumerate(entries) if (score := closeness(entry)) is not None]
+    scored = [
+        (score, i) for i, entry in enumerate(entries) if (score := closeness(entry)) is not None
+    ]
     return [entries[index] for _, index in sorted(scored)] if words else entries

@@ -54,7 +54,9 @@ def paste_text(edit: SheetEdit, text: str, corner: Point | None = None) -> Paste
     scene, incoming = edit.scene, SheetEdit(part)
     _give_free_names(part, edit.names_in_use())
     _bring_models(part, scene)
-    kept = [n for n, value in part.variables.items() if scene.variables.setdefault(n, value) != value]
+    kept = [
+        n for n, value in part.variables.items() if scene.variables.setdefault(n, value) != value
+    ]
     for spec, key in _parameters(part, FileName):
         if Path(spec[key]).is_absolute():
             spec[key] = relative_name(Path(spec[key]), scene.folder)
@@ -112,7 +114,11 @@ def _bring_models(part: Scene, scene: Scene) -> None:
     known = {json.dumps(model, sort_keys=True): name for name, model in scene.models.items()}
     names = {}
     for name, model in part.models.items():
-        twin = name if scene.models.get(name) == model else known.get(json.dumps(model, sort_keys=True))
+        twin = (
+            name
+            if scene.models.get(name) == model
+            else known.get(json.dumps(model, sort_keys=True))
+        )
         names[name] = twin or free_name(name, in_use)
         in_use.add(names[name])
         scene.models[names[name]] = model

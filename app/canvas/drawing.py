@@ -146,7 +146,9 @@ class Drawing(QGraphicsScene):
             self.removeItem(self.wires.pop(wire))
         for wire, route in routes.items():
             colour, label = self._styles[wire]
-            look = WireLook(route, self.theme, colour, label, wire[:2] not in labelled, wire in marked)
+            look = WireLook(
+                route, self.theme, colour, label, wire[:2] not in labelled, wire in marked
+            )
             labelled.add(wire[:2])
             if wire not in self.wires:
                 self.wires[wire] = WireItem(look)
@@ -222,4 +224,6 @@ class Drawing(QGraphicsScene):
         if not found:
             return {}
         least, first, *_ = min(found)
-        return {w: (box, left) for gap, w, box, left in found if gap == least and w[:2] == first[:2]}
+        return {
+            w: (box, left) for gap, w, box, left in found if gap == least and w[:2] == first[:2]
+        }

@@ -41,13 +41,19 @@ class Selection:
         return bool(self.blocks or self.wires or self.notes)
 
     def __or__(self, other: "Selection") -> "Selection":
-        return Selection(self.blocks | other.blocks, self.wires | other.wires, self.notes | other.notes)
+        return Selection(
+            self.blocks | other.blocks, self.wires | other.wires, self.notes | other.notes
+        )
 
     def __xor__(self, other: "Selection") -> "Selection":
-        return Selection(self.blocks ^ other.blocks, self.wires ^ other.wires, self.notes ^ other.notes)
+        return Selection(
+            self.blocks ^ other.blocks, self.wires ^ other.wires, self.notes ^ other.notes
+        )
 
     def __and__(self, other: "Selection") -> "Selection":
-        return Selection(self.blocks & other.blocks, self.wires & other.wires, self.notes & other.notes)
+        return Selection(
+            self.blocks & other.blocks, self.wires & other.wires, self.notes & other.notes
+        )
 
 
 def free_name(wish: str, taken: Collection[str]) -> str:
@@ -109,7 +115,9 @@ class SheetEdit:
             self.sheet.disconnect(f"{wire.target}.{wire.input}")
             self.sheet.connect(f"{wire.source}.{wire.output}", f"{wire.target}.{wire.input}")
 
-    def splice(self, name: str, wires: Collection[Wire], level: int | None, leftwards: bool) -> None:
+    def splice(
+        self, name: str, wires: Collection[Wire], level: int | None, leftwards: bool
+    ) -> None:
         """Put a block into wires that share a source, in line with them at height `level`."""
         shape = sheet_shapes(self.sheet)[name]
         if ports := through_ports(shape):
@@ -119,7 +127,9 @@ class SheetEdit:
             replace_wires(self.sheet, changes)
             slot = sheet_shapes(self.sheet)[name].slot(ports[0], False)
             if slot and level is not None:
-                self.sheet.layout[name] = Place(self.place(name).x, level - slot.y, leftwards).entry()
+                self.sheet.layout[name] = Place(
+                    self.place(name).x, level - slot.y, leftwards
+                ).entry()
 
     def delete(self, selection: Selection) -> None:
         replace_wires(self.sheet, dict.fromkeys(selection.wires))

@@ -42,7 +42,9 @@ def save_diagram(
         _paint(drawing, area, svg)
     else:
         width, height = area.width(), area.height()
-        scale = min(_PNG_SCALE, (_MOST_PIXELS / width / height) ** 0.5, _LONGEST_SIDE / max(width, height))
+        scale = min(
+            _PNG_SCALE, (_MOST_PIXELS / width / height) ** 0.5, _LONGEST_SIDE / max(width, height)
+        )
         size = (area.size() * scale).toSize().expandedTo(QSize(1, 1))
         image = QImage(size, QImage.Format.Format_ARGB32_Premultiplied)
         _paint(drawing, area, image)

@@ -113,7 +113,10 @@ class Move(Gesture):
             self.drawing.displace(self.moving, *offset)
             return
         # The wires hold still, or they would dodge the block that is meant for them.
-        shape, place = self.drawing.shapes[self.loose], self.drawing.places[self.loose].moved(*offset)
+        shape, place = (
+            self.drawing.shapes[self.loose],
+            self.drawing.places[self.loose].moved(*offset),
+        )
         self.drawing.blocks[self.loose].setPos(place.x, place.y)
         centre = QPointF(place.x + shape.width / 2, place.y + shape.height / 2)
         self.splice = Splice.find(self.canvas, shape, centre)
@@ -167,7 +170,11 @@ class Connect(Gesture):
 
     def drag(self, point: QPointF) -> None:
         fixed, end = self.drawing.pins[self.anchor], self._end_at(point)
-        loose = self.drawing.pins[end] if end else Pin(round(point.x()), round(point.y()), -fixed.facing)
+        loose = (
+            self.drawing.pins[end]
+            if end
+            else Pin(round(point.x()), round(point.y()), -fixed.facing)
+        )
         route = plain_route(*((fixed, loose) if self.anchor.is_output else (loose, fixed)))
         look = WireLook(route, self.drawing.theme, label="1" if end else "", marked=True)
         if self.preview is None:

@@ -74,7 +74,9 @@ def _cut_wires(
             continue
         if is_new := wire[:2] not in ports:
             wish = wire.source if wire.output == "out" else wire.output
-            port = ports[wire[:2]] = free_name(f"{wish}_out" if wish in members else wish, inner.blocks)
+            port = ports[wire[:2]] = free_name(
+                f"{wish}_out" if wish in members else wish, inner.blocks
+            )
             inner.add(port, Outport.kind if leaves else Inport.kind)
             level = max([inner_height(wire) - 10, *(last + 50 for last in levels[leaves][-1:])])
             levels[leaves].append(level)
@@ -138,7 +140,9 @@ def _joined_wires(outer: Sheet, inner: Sheet, subsystem: str, members: set[str])
     ends = [(wire, True) for wire in inner.wires if wire.target in members]
     ends += [(wire, False) for wire in outer.wires if wire.source == subsystem != wire.target]
     return [
-        Wire(*source, *wire[2:]) for wire, is_inside in ends if (source := origin(wire[:2], is_inside))
+        Wire(*source, *wire[2:])
+        for wire, is_inside in ends
+        if (source := origin(wire[:2], is_inside))
     ]
 
 
@@ -150,7 +154,9 @@ def _clear_of_others(edit: SheetEdit, names: Collection[str]) -> None:
     if not any(boxes[name].meets(box) for name in names for box in others.values()):
         return
     own = Box.around(boxes[name] for name in names)
-    level = {name: box for name, box in others.items() if box.top < own.bottom and own.top < box.bottom}
+    level = {
+        name: box for name, box in others.items() if box.top < own.bottom and own.top < box.bottom
+    }
     left = {name for name, box in others.items() if box.left + box.right < own.left + own.right}
     to_left = [own.left - 40 - box.right for name, box in level.items() if name in left]
     to_right = [own.right + 40 - box.left for name, box in level.items() if name not in left]

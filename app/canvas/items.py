@@ -55,7 +55,9 @@ class BlockItem(QGraphicsRectItem):
     def _adopt(self, look: BlockLook) -> None:
         self.look = look
         area = rect_of(look.shape.footprint(Place(0, 0)))
-        self.setRect(area.adjusted(-30, -10, 30, 14) if look.reading else area.adjusted(-10, -10, 10, 2))
+        self.setRect(
+            area.adjusted(-30, -10, 30, 14) if look.reading else area.adjusted(-10, -10, 10, 2)
+        )
         self.update()
 
     def paint(
@@ -134,7 +136,9 @@ class BlockItem(QGraphicsRectItem):
             area = QRectF(pin.x - width - 6 if pin.facing > 0 else pin.x + 6, pin.y - 8, width, 15)
             colour = theme.text if key in look.wired else theme.muted
             size = 12 if look.shape.form == "junction" else 10
-            draw_text(painter, area, slot.label, size, colour, side=_RIGHT if pin.facing > 0 else _LEFT)
+            draw_text(
+                painter, area, slot.label, size, colour, side=_RIGHT if pin.facing > 0 else _LEFT
+            )
 
 
 class WireLook(NamedTuple):
@@ -186,7 +190,9 @@ class WireItem(QGraphicsRectItem):
         if look.labelled and look.label and _is_legible(painter):
             (x, y), (ahead, _) = look.route.points[:2]
             area = QRectF(x + 3 if ahead > x else x - 39, y - 13, 36, 12)
-            draw_text(painter, area, look.label, 9, theme.muted, side=_LEFT if ahead > x else _RIGHT)
+            draw_text(
+                painter, area, look.label, 9, theme.muted, side=_LEFT if ahead > x else _RIGHT
+            )
 
 
 class NoteItem(QGraphicsRectItem):

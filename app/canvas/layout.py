@@ -122,7 +122,10 @@ class _Arrangement:
 
     def _lead(self, name: str) -> None:
         wires = [wire for wire in self.leaving[name] if wire.target in self.top]
-        wire = min(wires, key=lambda w: (abs(self.column[w.target] - self.column[name]), self.top[w.target]))
+        wire = min(
+            wires,
+            key=lambda w: (abs(self.column[w.target] - self.column[name]), self.top[w.target]),
+        )
         level = self.top[wire.target] + self._input_height(wire)
         is_upper = 2 * self._input_height(wire) < self.shapes[wire.target].height
         self._put(name, level - self._output_height(wire), upwards=is_upper)

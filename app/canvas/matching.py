@@ -33,7 +33,9 @@ def likeliest(
         if category == "Noise":
             return wire.input not in ("w", "y", "measured")
         if category == "Plants":
-            return wire.input not in (("truth", "x") if wire.output == "x" else ("y", "in", "measured"))
+            return wire.input not in (
+                ("truth", "x") if wire.output == "x" else ("y", "in", "measured")
+            )
         return wire.input not in (wire.output, "u", "ref")
 
     return min(ends, key=is_unusual, default=None)

@@ -124,7 +124,9 @@ class Palette(BlockSearch):
     def _on_canvas(self, event: QMouseEvent) -> QPointF | None:
         area = self.canvas.viewport()
         position = area.mapFromGlobal(event.globalPosition())
-        return self.canvas.to_diagram(position) if area.rect().contains(position.toPoint()) else None
+        return (
+            self.canvas.to_diagram(position) if area.rect().contains(position.toPoint()) else None
+        )
 
     def _finish(self, point: QPointF | None) -> None:
         insert, self._insert = self._insert, None

@@ -18,7 +18,13 @@ LINE_HEIGHT = 14
 # Generous widths of a letter, so that the layout is the same whatever the system's font.
 _NAME_LETTER, _SMALL_LETTER = 7.4, 5.6
 _WIDEST_NAME, _WIDEST_CAPTION, _WIDEST_LABEL = 220, 140, 90
-_FORMS = {"sum": "junction", "product": "junction", "gain": "triangle", "inport": "tag", "outport": "tag"}
+_FORMS = {
+    "sum": "junction",
+    "product": "junction",
+    "gain": "triangle",
+    "inport": "tag",
+    "outport": "tag",
+}
 # The parameter that says more about a block than its type does.
 _TELLING = {"constant": "value", "gain": "gain", "expression": "expression", "select": "entries"}
 
@@ -122,7 +128,9 @@ class Shape:
         return 30 if self.caption else 20
 
     def slot(self, port: str, is_output: bool) -> Slot | None:
-        return next((s for s in self.slots if (s.port.name, s.is_output) == (port, is_output)), None)
+        return next(
+            (s for s in self.slots if (s.port.name, s.is_output) == (port, is_output)), None
+        )
 
     def pin(self, slot: Slot, place: Place) -> Pin:
         on_right = slot.is_output != place.flipped
@@ -151,7 +159,10 @@ def sheet_shapes(sheet: Sheet, revealed: Collection[Terminal] = ()) -> dict[str,
     """Minor ports are drawn only if they are wired or `revealed`."""
     wanted = set(revealed)
     for wire in sheet.wires:
-        wanted |= {Terminal(wire.source, wire.output, True), Terminal(wire.target, wire.input, False)}
+        wanted |= {
+            Terminal(wire.source, wire.output, True),
+            Terminal(wire.target, wire.input, False),
+        }
     return {
         name: _shape(name, sheet.blocks[name], ports, wanted)
         for name, ports in sheet_ports(sheet).items()
@@ -184,7 +195,9 @@ def _shape(
     spans = [pitch * (max(len(side), 1) - 1) for side, pitch in zip(sides, pitches, strict=True)]
     height = {"junction": 40, "tag": 20}.get(form, max(spans) + 40)
     slots = tuple(
-        Slot(port, bool(side), (height - spans[side]) // 2 + row * pitches[side], _label(kind, port))
+        Slot(
+            port, bool(side), (height - spans[side]) // 2 + row * pitches[side], _label(kind, port)
+        )
         for side in (0, 1)
         for row, port in enumerate(sides[side])
     )
@@ -199,7 +212,18 @@ def _shape(
     )
     icon = plant_icon(str(spec.get("model"))) if kind == "plant" else block and block.icon
     return Shape(
-        name, kind, category, icon, form, face, caption, width, height, _round_up(text_width), slots, tucked
+        name,
+        kind,
+        category,
+        icon,
+        form,
+        face,
+        caption,
+        width,
+        height,
+        _round_up(text_width),
+        slots,
+        tucked,
     )
 
 

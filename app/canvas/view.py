@@ -74,7 +74,9 @@ class Canvas(Viewport):
         if self._is_new_sheet:
             self.drawing.forget_routes()
         theme = appearance().theme
-        self.drawing.show_sheet(document.scene, document.diagram, editor.path, theme, editor.revealed)
+        self.drawing.show_sheet(
+            document.scene, document.diagram, editor.path, theme, editor.revealed
+        )
         self.hover.refresh()
         self.viewport().update()
         if self._is_new_sheet:
@@ -145,7 +147,9 @@ class Canvas(Viewport):
             self.hover.point_at(point)
             return
         if self._pressed_at is not None:
-            if (event.position() - self._pressed_at).manhattanLength() < QApplication.startDragDistance() / 2:
+            if (
+                event.position() - self._pressed_at
+            ).manhattanLength() < QApplication.startDragDistance() / 2:
                 return
             self._pressed_at, self.keeps_fitted = None, False
         if not isinstance(self._gesture, Pan) and not self.visible_area.contains(point):

@@ -75,7 +75,10 @@ class Viewport(QGraphicsView):
 
     def pan(self, shift: QPointF) -> None:
         self.keeps_fitted = False
-        for bar, step in ((self.horizontalScrollBar(), shift.x()), (self.verticalScrollBar(), shift.y())):
+        for bar, step in (
+            (self.horizontalScrollBar(), shift.x()),
+            (self.verticalScrollBar(), shift.y()),
+        ):
             bar.setValue(bar.value() + round(step * self.zoom))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
