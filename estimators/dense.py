@@ -73,11 +73,11 @@ class DenseKalmanFilter:
         rows = slice(None) if present.all() else present
         R, x = self._R[rows][:, rows], prior
         for iteration in range(self._options.iterations):
-            innovation = _wrap(y - self._sensor.evaluate(x), self._output_angles)
+            innovation = wrap_rows(y - self._sensor.evaluate(x), self._output_angles)
             C = self._sensor.slopes[0][rows]
             difference = innovation[rows] + C @ (x - prior) if iteration else innovation[rows]
             cross = C @ P
-            whitener, log_determinant = _whitener(cross @ C.T + R)
+            whitener, log_determinant = inverse_root(cross @ C.T + R)
             if iteration == 0:
                 first, nis = (
                     np.where(present, innovation, np.nan),
@@ -92,7 +92,7 @@ class DenseKalmanFilter:
         P -= (P @ C.T - K @ R) @ K.T
         P = P + P.T
         P *= 0.5
-        x = _wrap(x, self._state_angles)
+        x = wrap_rows(x, self._state_angles)
         return DenseCorrection(x, P, first, nis if len(C) else np.nan, likelihood)
 
     def predict(self, x: Array, P: Array) -> tuple[Array, Array]:
@@ -107,13 +107,13 @@ class DenseKalmanFilter:
         return following, P
 
 
-def _wrap(values: Array, angles: list[int]) -> Array:
+def wrap_rows(values: Array, angles: list[int]) -> Array:
     if angles:
         values[angles] -= math.tau * np.floor(values[angles] / math.tau + 0.5)
     return values
 
 
-def _whitener(S: Array) -> tuple[Array, float]:
+def inverse_root(S: Array) -> tuple[Array, float]:
     """G with Gᵀ G = S⁻¹, and ln det S, leaving out any direction in which S is not positive."""
     from scipy.linalg import lapack
 

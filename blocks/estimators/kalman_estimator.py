@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...estimators.dense import DenseKalmanFilter
+from ...estimators.dense import DenseCorrection, DenseKalmanFilter
 from ...estimators.ekf import ExtendedKalmanFilter
 from ...models.arrays import Array
 from ..execution import Frame, Stepper
@@ -25,6 +25,20 @@ class KalmanEstimator(GaussianEstimator):
 
     def stepper(self) -> Stepper:
         return _DenseStepper(self)
+
+
+def numeric_outputs(correction: DenseCorrection, last: Array) -> dict[str, Any]:
+    """As `Estimator.common_outputs`, for a stepper whose last output `x` was `last`."""
+    x, P, innovation, nis, likelihood = correction
+    ok = np.isfinite(x.sum() + P.trace())
+    return {
+        "x": x if ok else last,
+        "P": P if ok else np.nan,
+        "innovation": innovation,
+        "nis": nis,
+        "likelihood": likelihood,
+        "ok": ok,
+    }
 
 
 class _DenseStepper(Stepper):
@@ -48,20 +62,10 @@ class _DenseStepper(Stepper):
     def output(self, t: float, inputs: Mapping[str, Array]) -> dict[str, Any]:
         self.filter.t[0], self.filter.u[:] = t, inputs.get("u", 0)
         with np.errstate(all="ignore"):
-            self.x, self.P, innovation, nis, likelihood = self.filter.correct(
-                self.x, self.P, inputs["y"]
-            )
-            ok = np.isfinite(self.x.sum() + self.P.trace())
-        if ok:
-            self.last = self.x
-        return {
-            "x": self.last,
-            "P": self.P if ok else np.nan,
-            "innovation": innovation,
-            "nis": nis,
-            "likelihood": likelihood,
-            "ok": ok,
-        }
+            correction = self.filter.correct(self.x, self.P, inputs["y"])
+            outputs = numeric_outputs(correction, self.last)
+        self.x, self.P, self.last = correction.x, correction.P, outputs["x"]
+        return outputs
 
     def update(self, t: float, inputs: Mapping[str, Array]) -> None:
         self.filter.u[:] = inputs.get("u", 0)
