@@ -13,9 +13,10 @@ from .gaussian import Belief, Correction, Innovation, Prediction, Reading
 from .linalg import congruence, factorise, is_finite, symmetric
 from .system import System
 
-# Operations that jump, and so hide from a test of the second derivative.
+# Operations that jump, or may hide one that does, and so pass a test of the second derivative.
 _JUMPS = frozenset(
-    getattr(ca, f"OP_{name}") for name in ("FLOOR", "CEIL", "SIGN", "LT", "LE", "EQ", "NE")
+    getattr(ca, f"OP_{name}")
+    for name in ("FLOOR", "CEIL", "SIGN", "LT", "LE", "EQ", "NE", "IF_ELSE_ZERO", "CALL")
 )
 
 
