@@ -20,7 +20,7 @@ def wrap(angle: Expr) -> Expr:
 
 def root(x: Expr, knee: Expr = 1e-6) -> Expr:
     """√x for flows: zero below zero and straight up to `knee`, so its slope stays finite."""
-    return ca.fmax(x, 0) / ca.sqrt(ca.fmax(x, knee))
+    return ca.if_else(x > 0, x, 0) / ca.sqrt(ca.fmax(x, knee))
 
 
 class Function(NamedTuple):
