@@ -1,0 +1,1 @@
+"""Estimation as a bounded least-squares problem over a window of samples."""
