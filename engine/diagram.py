@@ -11,6 +11,7 @@ from ..blocks.context import Context
 from ..blocks.registry import find_block_type
 from ..blocks.signal import Signal
 from ..models.errors import InputError
+from ..models.values import shared_work_limit
 from .flatten import End, Flat, flatten
 from .inference import infer_signals
 from .ordering import Stage, order_stages
@@ -67,6 +68,7 @@ class _Unknown(Block):
     takes = gives = ()
 
 
+@shared_work_limit()
 def analyse(scene: Scene) -> Diagram:
     """Never raises for a scene whose structure is sound; see the diagram's `problems`."""
     context, problems = read_context(scene)

@@ -56,7 +56,11 @@ def _refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def encode(data: dict[str, Any]) -> str:
-    text = _format(_tidy(data, list(SCENE_PROPERTIES)), "", 0, spread=True) + "\n"
+    return format_json(_tidy(data, list(SCENE_PROPERTIES)))
+
+
+def format_json(data: dict[str, Any]) -> str:
+    text = _format(data, "", 0, spread=True) + "\n"
     # Half a surrogate pair has no UTF-8 form; its backslash form is valid JSON.
     return text.encode("utf-8", "backslashreplace").decode("utf-8")
 

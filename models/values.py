@@ -3,7 +3,9 @@
 import graphlib
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import casadi as ca
@@ -17,27 +19,39 @@ from .syntax import NAME, Operation, parse
 
 Variables = Mapping[str, Array]
 
-# Entries that one expression may touch: well under a second of arithmetic.
-_WORK = 10_000_000
+# Entries that may be touched, weighted by cost: well under a second of arithmetic.
+_WORK = 40_000_000
+_work_left: ContextVar[list[int] | None] = ContextVar("work_left", default=None)
+
+
+@contextmanager
+def shared_work_limit() -> Iterator[list[int]]:
+    """All evaluation inside draws on one allowance, so many costly values cannot add up."""
+    left = _work_left.get() or [_WORK]
+    token = _work_left.set(left)
+    try:
+        yield left
+    finally:
+        _work_left.reset(token)
 
 
 def evaluate(value: object, variables: Variables, blank: float | None = None) -> Array:
     """An array of up to two dimensions. `blank` stands for null, which is otherwise refused."""
-    if isinstance(value, str):
-        with np.errstate(all="ignore"):
-            return parse(value).run(_Arithmetic(variables).apply)
-    if value is None and blank is not None:
-        return np.array(blank)
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if isinstance(value, int | float | np.number) and not isinstance(value, bool):
+    entries = value if isinstance(value, list | tuple) else [value]
+    if all(type(entry) in (int, float) for entry in entries):
         try:
-            return np.array(float(value))
+            return np.array(value, float)
         except OverflowError:
             raise InputError("the number is too large") from None
-    if isinstance(value, list | tuple):
-        entries = [evaluate(entry, variables, blank) for entry in value]
-        return _stack(entries) if entries else np.zeros(0)
+    if value is None and blank is not None:
+        return np.array(blank)
+    with shared_work_limit() as left, np.errstate(all="ignore"):
+        if isinstance(value, str):
+            return parse(value).run(_Arithmetic(variables, left).apply)
+        if isinstance(value, list | tuple):
+            return _stack([evaluate(entry, variables, blank) for entry in value])
     raise InputError(f"expected a number, a list or an expression, not {quote(value)}")
 
 
@@ -66,7 +80,6 @@ def evaluate_variables(
         order = dependency_order(uses)
     except InputError as error:
         return values, {str(error.parameter): str(error)}
-    entries = 0
     for name in order:
         if uses[name] & errors.keys():
             errors[name] = f"it uses '{min(uses[name] & errors.keys())}', which has an error"
@@ -76,11 +89,6 @@ def evaluate_variables(
             values[name] = evaluate(definitions[name], values)
         except InputError as error:
             errors[name] = str(error)
-            continue
-        entries += values[name].size
-        if entries > _WORK:
-            errors[name] = f"the variables pass the limit of {_WORK:,} entries in all"
-            break
     return values, errors
 
 
@@ -121,8 +129,6 @@ def _stack(entries: list[Array]) -> Array:
         raise InputError("the rows differ in length")
     if entries[0].ndim == 2:
         raise InputError("a value has at most two dimensions")
-    if entries[0].size * len(entries) > _WORK:
-        raise InputError(f"the list passes the limit of {_WORK:,} entries")
     return np.stack(entries)
 
 
@@ -170,11 +176,13 @@ _MATRIX_FUNCTIONS: dict[str, Callable[[list[Array]], Array]] = {
 
 
 class _Arithmetic:
-    def __init__(self, variables: Variables) -> None:
+    def __init__(self, variables: Variables, work_left: list[int]) -> None:
         self.variables = variables
-        self.work = 0
+        self.work_left = work_left
 
     def apply(self, step: Operation, arguments: list[Array]) -> Array:
+        if self.work_left[0] < 0:
+            raise InputError("the scene's expressions pass the limit on arithmetic")
         try:
             result = np.asarray(self.compute(step, arguments), float)
         except InputError:
@@ -182,9 +190,8 @@ class _Arithmetic:
         except ValueError:
             shapes = " and ".join(describe_shape(argument.shape) for argument in arguments[:4])
             raise InputError(f"the sizes do not fit: {shapes}") from None
-        self.work += result.size * (20 if step.kind == "call" or step.text == "^" else 1)
-        if self.work > _WORK:
-            raise InputError("the expression passes the limit on arithmetic")
+        is_costly = step.kind == "call" or step.text in ("^", "*")
+        self.work_left[0] -= 100 + result.size * (20 if is_costly else 2)
         overflowed = step.kind != "name" and not np.isfinite(result).all()
         if overflowed and all(np.isfinite(argument).all() for argument in arguments):
             raise InputError("the result is not a finite number")
