@@ -1,0 +1,1 @@
+"""Blocks for tracking with a radar, in Earth-centred coordinates."""
