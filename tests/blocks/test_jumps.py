@@ -32,12 +32,23 @@ def test_the_chain_keeps_its_period():
 
 def test_the_plant_follows_the_matrices_of_its_mode():
     result = run(load("cerri_jumps"))
-    x = np.full(2, 10.0)
+    x = result["plant.x"][0]
     assert set(result["chain.mode"].ravel()) == {1, 2}
     for k, (i, u, y) in enumerate(samples(result)):
         assert_allclose(result["plant.x"][k], x, atol=1e-10)
         assert_allclose(y, C[i] @ x + D[i] @ result["v.out"][k], atol=1e-10)
         x = A[i] @ x + B[i] @ u + G[i] @ result["w.out"][k]
+
+
+def test_the_plant_draws_its_start_anew_for_each_seed():
+    P0, starts = [[4, -3], [-3, 9]], []
+    changes = {"plant.x0": [5, 0], "plant.P0": P0, "duration": 0}
+    simulation = Simulation(load("cerri_jumps"), overrides=changes, record=["plant.x"])
+    for seed in range(2000):
+        simulation.reset(seed)
+        starts.append(simulation.run()["plant.x"][0])
+    assert_allclose(np.mean(starts, axis=0), [5, 0], atol=0.25)
+    assert_allclose(np.cov(np.transpose(starts)), P0, rtol=0.15)
 
 
 def test_a_mode_that_does_not_exist_stops_the_plant():

@@ -20,12 +20,12 @@ def test_over_3000_runs_the_optimal_predictor_is_no_worse_than_the_suboptimal():
         ],
         axis=0,
     )
-    # Sample by sample it holds only once the start, which is not drawn from P0, is forgotten.
-    assert (optimal[10:] <= suboptimal[10:]).all()
-    assert optimal.mean() <= suboptimal.mean() < 1.1 * optimal.mean()
+    assert (optimal <= suboptimal).all()
+    assert suboptimal[2] > 2 * optimal[2]
+    assert suboptimal[10:].mean() / optimal[10:].mean() == pytest.approx(1.02, abs=0.01)
 
 
-def test_the_bands_widen_after_mode_2_and_with_a_small_penalty():
+def test_the_bands_widen_in_mode_2_and_with_a_small_penalty():
     result = run(load("cerri_jumps"))
     variance, modes = result["optimal.P"][10:, 1, 1], result["chain.mode"][10:, 0]
     assert variance[modes == 2].min() > variance[modes == 1].max()
