@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+import casadi as ca
 import numpy as np
 
 from .arrays import Array, Expr
@@ -31,16 +32,16 @@ class Place(NamedTuple):
     def axes(self) -> tuple[Triple, Triple, Triple]:
         """The directions east, north and up."""
         latitude, longitude = self.latitude * _DEGREE, self.longitude * _DEGREE
-        sin, cos = np.sin(latitude), np.cos(latitude)
+        sin, cos = ca.sin(latitude), ca.cos(latitude)
         return (
-            (-np.sin(longitude), np.cos(longitude), 0 * sin),
-            (-sin * np.cos(longitude), -sin * np.sin(longitude), cos),
-            (cos * np.cos(longitude), cos * np.sin(longitude), sin),
+            (-ca.sin(longitude), ca.cos(longitude), 0 * sin),
+            (-sin * ca.cos(longitude), -sin * ca.sin(longitude), cos),
+            (cos * ca.cos(longitude), cos * ca.sin(longitude), sin),
         )
 
     def position(self) -> Triple:
         x, y, z = self.axes()[2]
-        normal = EQUATORIAL_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * z**2)
+        normal = EQUATORIAL_RADIUS / ca.sqrt(1 - _ECCENTRICITY_SQUARED * z**2)
         across, along = normal + self.altitude, normal * (1 - _ECCENTRICITY_SQUARED) + self.altitude
         return across * x, across * y, along * z
 
@@ -50,8 +51,8 @@ class Place(NamedTuple):
         east, north, up = (
             sum(a * b for a, b in zip(axis, offset, strict=True)) for axis in self.axes()
         )
-        level = np.sqrt(east**2 + north**2)
-        return np.sqrt(level**2 + up**2), np.arctan2(east, north), np.arctan2(up, level)
+        level = ca.sqrt(east**2 + north**2)
+        return ca.sqrt(level**2 + up**2), ca.atan2(east, north), ca.atan2(up, level)
 
     def locate(self, readings: Array) -> Array:
         """The inverse of `sight`, for rows of numbers."""

@@ -22,7 +22,9 @@ class Geodetic(Block):
     category = "Tracking"
     icon = "mdi6.earth"
     takes: ClassVar = (
-        Port("in", "Latitude and longitude in degrees, and altitude: so named, or the first three."),
+        Port(
+            "in", "Latitude and longitude in degrees, and altitude: so named, or the first three."
+        ),
     )
     gives: ClassVar = (
         Port("position", "x, y and z, in metres."),
