@@ -130,13 +130,16 @@ class Scene(Sheet):
             raise InputError("the scene has no file yet: give a path")
         target = Path(path or self.path or "").absolute()
         moved = self.copy()
-        for spec, key, file in moved._files_left_behind(target.parent):
-            spec[key] = file
+        moved.relocate(target)
         with replacing(target) as output:
             output.write(moved.dumps().encode("utf-8"))
-        for spec, key, file in self._files_left_behind(target.parent):
+        self.relocate(target)
+
+    def relocate(self, path: Path) -> None:
+        """Take `path` as the scene's file, without writing it."""
+        for spec, key, file in self._files_left_behind(path.parent):
             spec[key] = file
-        self.path = target
+        self.path = path
 
     def _files_left_behind(self, folder: Path) -> list[tuple[dict[str, Any], str, str]]:
         """Each data file that `folder` lacks, with the name that finds it from there."""
