@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -69,8 +70,18 @@ class Document(QObject):
             check_structure(draft.data)
             self.undo_stack.push(_Edit(self, label, draft.data, gesture))
 
-    def restore(self, text: str) -> None:
-        self.scene.data = json.loads(text)
+    def save(self, path: Path) -> None:
+        self.scene.save(path)
+        self.undo_stack.setClean()
+        self.changed.emit()
+
+    def restore(self, text: str, path: Path | None) -> None:
+        """`text` is the scene as it was when its file was `path`, from where it named its logs."""
+        earlier = Scene()
+        earlier.data, earlier.path = json.loads(text), path
+        if self.scene.path and self.scene.path != path:
+            earlier.relocate(self.scene.path)
+        self.scene.data = earlier.data
         self._stale = True
         existing = {path for path, _ in self.scene.walk()}
         self.select([path for path in self.selection if path in existing])
@@ -86,6 +97,7 @@ class _Edit(QUndoCommand):
         super().__init__(label)
         self.document = document
         self.before, self.after = json.dumps(document.scene.data), json.dumps(data)
+        self.path = document.scene.path
         self.gesture = gesture
 
     def id(self) -> int:
@@ -98,10 +110,10 @@ class _Edit(QUndoCommand):
         return True
 
     def redo(self) -> None:
-        self.document.restore(self.after)
+        self.document.restore(self.after, self.path)
 
     def undo(self) -> None:
-        self.document.restore(self.before)
+        self.document.restore(self.before, self.path)
 
 
 def _substance(sheet: dict[str, Any]) -> dict[str, Any]:

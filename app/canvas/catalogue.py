@@ -7,7 +7,17 @@ from ...blocks import block_types
 from ...blocks.plants.plant import Plant
 from ...models import builtin_definitions
 
-_ORDER = ("Plants", "Estimators", "Control", "Noise", "Sources", "Sinks", "Math", "Dynamics")
+# In the palette's order, with their icons; any others follow.
+CATEGORIES = {
+    "Plants": "mdi6.cog-outline",
+    "Estimators": "mdi6.target",
+    "Control": "mdi6.steering",
+    "Noise": "mdi6.chart-bell-curve",
+    "Sources": "mdi6.sine-wave",
+    "Sinks": "mdi6.chart-line",
+    "Math": "mdi6.sigma",
+    "Dynamics": "mdi6.math-integral",
+}
 _PLANT_ICONS = {
     "ball_and_beam": "mdi6.seesaw",
     "cart_pole": "mdi6.dolly",
@@ -51,7 +61,7 @@ def catalogue() -> list[Entry]:
         help = " ".join(inspect.cleandoc(block.__doc__ or "").split("\n\n")[0].split())
         name = "noise" if kind == "gaussian_noise" else kind
         entries.append(Entry(block.title, block.category, block.icon, help, name, {"type": kind}))
-    rank = {category: index for index, category in enumerate(_ORDER)}
+    rank = {category: index for index, category in enumerate(CATEGORIES)}
     return sorted(entries, key=lambda entry: (rank.get(entry.category, len(rank)), entry.category))
 
 

@@ -1,28 +1,48 @@
 """The searchable list of blocks."""
 
+from functools import partial
 from html import escape
 from typing import TYPE_CHECKING
 
 import qtawesome
 from PySide6.QtCore import QEvent, QObject, QPointF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QShortcut
 from PySide6.QtWidgets import (
     QApplication,
     QFrame,
+    QHBoxLayout,
     QLineEdit,
     QListWidget,
     QListWidgetItem,
+    QSizePolicy,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from ..theme import appearance
-from .catalogue import Entry, catalogue, search
+from .catalogue import CATEGORIES, Entry, catalogue, search
 from .gestures import Insert
 from .painting import category_colour, known_icon
 
 if TYPE_CHECKING:
     from .view import Canvas
+
+
+def add_heading(rows: QListWidget, text: str) -> None:
+    heading, face = QListWidgetItem(text, rows), QApplication.font()
+    heading.setFlags(Qt.ItemFlag.NoItemFlags)
+    heading.setForeground(QColor(appearance().theme.muted))
+    face.setBold(True)
+    heading.setFont(face)
+
+
+def steer_list(field: QLineEdit, rows: QListWidget) -> None:
+    """Up and Down in a search field move through its list."""
+    for key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+        shortcut = QShortcut(key, field, context=Qt.ShortcutContext.WidgetShortcut)
+        press = QKeyEvent(QEvent.Type.KeyPress, key, Qt.KeyboardModifier.NoModifier)
+        shortcut.activated.connect(partial(rows.keyPressEvent, press))
 
 
 class BlockSearch(QWidget):
@@ -31,7 +51,8 @@ class BlockSearch(QWidget):
     chosen = Signal(object)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(objectName="sheet")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self._catalogue = catalogue()
         self._rows: dict[int, Entry] = {}
         self.field = QLineEdit(placeholderText="Search blocks", clearButtonEnabled=True)
@@ -41,14 +62,14 @@ class BlockSearch(QWidget):
         self.entries.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.entries.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.entries.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        layout = QVBoxLayout(self)
+        self._column = layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 0)
         layout.setSpacing(4)
         layout.addWidget(self.field)
         layout.addWidget(self.entries)
         self.field.textChanged.connect(self._fill)
         self.field.returnPressed.connect(self.choose)
-        self.field.installEventFilter(self)
+        steer_list(self.field, self.entries)
         appearance().changed.connect(self._fill)
         self._fill()
 
@@ -59,12 +80,7 @@ class BlockSearch(QWidget):
         for entry in search(self._catalogue, query):
             if not query and entry.category != category:
                 category = entry.category
-                heading = QListWidgetItem(category, self.entries)
-                heading.setFlags(Qt.ItemFlag.NoItemFlags)
-                heading.setForeground(QColor(theme.muted))
-                face = self.font()
-                face.setBold(True)
-                heading.setFont(face)
+                add_heading(self.entries, category)
             self._rows[self.entries.count()] = entry
             colour = category_colour(entry.category, theme)
             icon = qtawesome.icon(known_icon(entry.icon), color=colour)
@@ -81,14 +97,6 @@ class BlockSearch(QWidget):
         if self.current:
             self.chosen.emit(self.current)
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Up and Down in the field move through the list."""
-        is_key = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
-        if is_key and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):  # type: ignore[attr-defined]
-            QApplication.sendEvent(self.entries, event)
-            return True
-        return False
-
 
 class Palette(BlockSearch):
     """It follows a drag by itself, so that the canvas can show the block where it would land."""
@@ -101,10 +109,35 @@ class Palette(BlockSearch):
         self._list_area.installEventFilter(self)
         self.chosen.connect(canvas.add_block)
         self.entries.itemDoubleClicked.connect(self.choose)
+        row = QHBoxLayout()
+        row.setSpacing(0)
+        self.category_buttons = {
+            name: QToolButton(autoRaise=True, toolTip=name) for name in CATEGORIES
+        }
+        for name, button in self.category_buttons.items():
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            button.clicked.connect(partial(self._scroll_to, name))
+            row.addWidget(button)
+        self._column.insertLayout(1, row)
+        appearance().changed.connect(self._colour_buttons)
+        self._colour_buttons()
+
+    def _colour_buttons(self) -> None:
+        for name, button in self.category_buttons.items():
+            colour = category_colour(name, appearance().theme)
+            button.setIcon(qtawesome.icon(CATEGORIES[name], color=colour))
+
+    def _scroll_to(self, category: str) -> None:
+        self.field.clear()
+        first = min(row for row, entry in self._rows.items() if entry.category == category)
+        self.entries.scrollToItem(
+            self.entries.item(first - 1), QListWidget.ScrollHint.PositionAtTop
+        )
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not isinstance(event, QMouseEvent) or watched is self.field:
-            return super().eventFilter(watched, event)
+        if not isinstance(event, QMouseEvent):
+            return False
         if event.type() == QEvent.Type.MouseButtonPress:
             self._finish(None)
             entry = self._rows.get(self.entries.indexAt(event.position().toPoint()).row())

@@ -23,9 +23,9 @@ _EMPTY_HINT = "Drag a block in from the palette,\nor double-click here and type 
 
 
 class Viewport(QGraphicsView):
-    def __init__(self) -> None:
+    def __init__(self, editable: bool = True) -> None:
         super().__init__()
-        self.drawing = Drawing()
+        self.drawing = Drawing(editable)
         self.drawing.setParent(self)
         self.setScene(self.drawing)
         self.setSceneRect(-_EXTENT, -_EXTENT, 2 * _EXTENT, 2 * _EXTENT)
@@ -104,7 +104,7 @@ class Viewport(QGraphicsView):
     def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         theme = self.drawing.theme
         painter.fillRect(rect, QColor(theme.surface))
-        if self.zoom > 0.6 and not theme.presenting:
+        if self.zoom > 0.6 and self.drawing.editable and not theme.presenting:
             columns, rows = (
                 range(int(low // _DOT_PITCH) * _DOT_PITCH, int(high) + _DOT_PITCH, _DOT_PITCH)
                 for low, high in ((rect.left(), rect.right()), (rect.top(), rect.bottom()))
