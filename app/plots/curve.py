@@ -12,7 +12,7 @@ from .layer import Paper
 from .ranges import Extent
 from .style import faded, short_number, translucent
 
-_WIDTHS = {"line": 1.8, "steps": 1.6, "thin": 1.2, "dashes": 1.2}
+_WIDTHS = {"line": 1.7, "steps": 1.6, "thin": 1.2, "dashes": 1.2}
 _RANGE_COLUMNS = 100
 
 

@@ -31,6 +31,8 @@ class Display(QObject):
         self.previous: Result | None = None
         # While this stays the same, `result` only grows (and, if endless, drops old samples).
         self.run_number = 0
+        # Seconds a step, by estimator.
+        self.timings: dict[str, float] = {}
         self.finished = False
         self.endless = False
         # A figure is drawn once and whole; a window may spread its work over several frames.
@@ -50,6 +52,7 @@ class Display(QObject):
         still = Display(self.diagram, replace(self.theme, presenting=False))
         still.result, still.previous, still.zoom = self.result, self.previous, self.zoom
         still.hidden, still.switches, still.endless = self.hidden, self.switches, self.endless
+        still.timings = self.timings
         still.finished = still.exporting = True
         return still
 
@@ -97,12 +100,16 @@ class View(QWidget):
 
 @dataclass(frozen=True)
 class Tab:
-    """Tabs are sorted by `order`. Those that are `exported` make up the figure of a run."""
+    """
+    Tabs are sorted by `order`. Those that are `exported` make up the figure of a run. One that
+    is small can stay `beside` the others, always in view.
+    """
 
     title: str
     build: Callable[[Display], View]
     order: int = 50
     exported: bool = True
+    beside: bool = False
 
 
 @cache

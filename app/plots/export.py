@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 import shiboken6
-from PySide6.QtCore import QBuffer, QPoint, QRect, QSize, Qt
+from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
@@ -13,9 +13,11 @@ from PySide6.QtWidgets import QApplication
 from ...engine import Result
 from ...engine.files import replacing
 from ...engine.resultfile import check_suffix
+from ...engine.truth import estimators_of
 from ..theme import LIGHT, Theme
 from .display import Display, Tab, View, find_tabs
-from .style import plot_font
+from .scoreboard import Scoreboard
+from .style import draw_elided, plot_font
 
 SUFFIXES = (".png", ".svg")
 _WIDTH, _MARGIN, _HEADING = 1100, 14, 30
@@ -28,8 +30,13 @@ def save_plots(result: Result, path: str | os.PathLike[str], title: str = "") ->
     _ensure_application()
     display = Display(result.diagram, LIGHT)
     display.result, display.finished = result, True
-    tabs = [tab for tab in find_tabs(result.diagram, LIGHT) if tab.exported]
-    save_tabs(display, tabs, path, title)
+    save_tabs(display, figure_tabs(display), path, title)
+
+
+def figure_tabs(display: Display) -> list[Tab]:
+    tabs = [tab for tab in find_tabs(display.diagram, display.theme) if tab.exported]
+    table = [Tab("Measures", Scoreboard)] * bool(estimators_of(display.diagram))
+    return tabs[:_MOST_SECTIONS] + table
 
 
 def save_tabs(
@@ -37,7 +44,7 @@ def save_tabs(
 ) -> None:
     """These tabs one above the other, with the zoom and the hidden curves of `shown`."""
     suffix, display = check_suffix(path, SUFFIXES), shown.for_figure()
-    sections = [(tab.title, _drawn(tab, display)) for tab in tabs[:_MOST_SECTIONS]]
+    sections = [(tab.title, _drawn(tab, display)) for tab in tabs]
     fault = display.result.fault if display.result is not None else None
     lines = [(title, display.theme.text)] * bool(title)
     lines += [(f"The run stopped: {fault}", display.theme.error)] * bool(fault)
@@ -95,7 +102,7 @@ def _paint(
         for title, view in sections:
             _paint_heading(painter, top, title, theme.accent, 14)
             painter.save()
-            painter.translate((size.width() - view.width()) // 2, top + _HEADING)
+            painter.translate(_MARGIN, top + _HEADING)
             view.paint_figure(painter)
             painter.restore()
             top += _HEADING + view.height()
@@ -104,9 +111,4 @@ def _paint(
 def _paint_heading(painter: QPainter, top: int, text: str, colour: str, pixels: int) -> None:
     font = plot_font(LIGHT, bold=True)
     font.setPixelSize(pixels)
-    painter.setFont(font)
-    painter.setPen(QColor(colour))
-    place = QRect(_MARGIN + 10, top, _WIDTH - 10, _HEADING)
-    words = " ".join("".join(c if c.isprintable() else " " for c in text).split())
-    words = painter.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, place.width())
-    painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, words)
+    draw_elided(painter, QRectF(_MARGIN + 10, top, _WIDTH - 10, _HEADING), text, font, colour)

@@ -5,17 +5,14 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter
+from PySide6.QtGui import QFontMetricsF, QMouseEvent, QPainter
 from PySide6.QtWidgets import QGraphicsWidget, QHBoxLayout
 
 from ..theme import Theme
 from .display import Display, View
 from .layer import Layer, Paper
 from .legend import Legend
-from .style import Axis, line_height, plot_font
-
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+from .style import Axis, draw_elided, line_height, plot_font
 
 
 class Box(pg.ViewBox):
@@ -51,23 +48,21 @@ class Caption(QGraphicsWidget):
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         theme, room = self._theme, self.rect()
-        font = plot_font(theme, bold=self._heading, small=not self._heading)
-        metrics = QFontMetricsF(font)
-        title = metrics.elidedText(self.title, Qt.TextElideMode.ElideMiddle, room.width())
-        painter.setFont(font)
-        painter.setPen(QColor(theme.text if self._heading else theme.muted))
-        painter.drawText(room, _LEFT if self._heading else _RIGHT, title)
-        room.setLeft(room.left() + metrics.horizontalAdvance(title))
-        painter.setFont(font := plot_font(theme, small=True))
-        metrics = QFontMetricsF(font)
+        small, right = plot_font(theme, small=True), Qt.AlignmentFlag.AlignRight
+        if not self._heading:
+            draw_elided(painter, room, self.title, small, theme.muted, right)
+            return
+        room.setLeft(
+            draw_elided(painter, room, self.title, plot_font(theme, bold=True), theme.text)
+        )
+        advance, gap = QFontMetricsF(small).horizontalAdvance, 8 * theme.scale
         readings = list(self.readings)
-        if sum(metrics.horizontalAdvance(f"  {text}") for text, _ in readings) > room.width():
+        if sum(advance(text) + gap for text, _ in readings) > room.width():
             readings = [(text.partition(" ±")[0], colour) for text, colour in readings]
         for text, colour in reversed(readings):
-            if (width := metrics.horizontalAdvance(f"  {text}")) <= room.width():
-                painter.setPen(QColor(colour))
-                painter.drawText(room, _RIGHT, text)
-                room.setRight(room.right() - width)
+            if advance(text) + gap <= room.width():
+                used = draw_elided(painter, room, text, small, colour, right)
+                room.setRight(room.right() - used - gap)
 
 
 class Frame(QObject):
@@ -109,7 +104,7 @@ class Frame(QObject):
         if caption_below:
             self._across.setGeometry(inner.left(), inner.bottom() + line - 3, inner.width(), line)
         else:
-            self._across.setGeometry(area.left(), inner.bottom() + 2, margin * 0.62, line)
+            self._across.setGeometry(area.left(), inner.bottom() + 2, margin * 0.7, line)
         self.set_visible(True)
         self._across.setVisible(labelled)
 

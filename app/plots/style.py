@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 
 from ..theme import Theme
 
@@ -38,6 +38,24 @@ def round_pen(colour: QColor | str, width: float) -> QPen:
     pen.setCapStyle(Qt.PenCapStyle.RoundCap)
     pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
     return pen
+
+
+def draw_elided(
+    painter: QPainter,
+    place: QRectF,
+    text: str,
+    font: QFont,
+    colour: str,
+    side: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignLeft,
+) -> float:
+    """Plain text on one line, shortened to fit. Returns the width taken."""
+    metrics = QFontMetricsF(font)
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, place.width() + 1)
+    painter.setFont(font)
+    painter.setPen(QColor(colour))
+    painter.drawText(place, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
+    return metrics.horizontalAdvance(text)
 
 
 def short_number(value: float, digits: int = 4) -> str:
@@ -86,6 +104,15 @@ class Axis(pg.AxisItem):
             else:
                 texts = [f"{value:.{digits}g}" for value in values]
         return [t.replace("e-0", "e-").replace("e+0", "e").replace("-", "−") for t in texts]
+
+    def boundingRect(self) -> QRectF:
+        # pyqtgraph leaves out any label that passes this, as those at the ends of an axis do.
+        return super().boundingRect().adjusted(-self._room, -self._room, self._room, self._room)
+
+    def shape(self) -> QPainterPath:
+        path = QPainterPath()
+        path.addRect(self.rect())
+        return path
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         # Not through pyqtgraph's QPicture, whose text changes size on an export's device.

@@ -185,8 +185,7 @@ class TimePlot(Frame):
             curve.paint(paper, theme)
         for ghost in self._shown(self.ghosts):
             ghost.paint(paper, theme, ghost=True)
-        # Thin lines go last, so that a truth stays visible inside a good estimate.
-        for curve in sorted(curves, key=lambda curve: curve.trace.style in ("thin", "dashes")):
+        for curve in curves:
             if curve not in dots:
                 curve.paint(paper, theme)
 
