@@ -74,6 +74,7 @@ class Scoreboard(View):
             f" font-size: {plot_font(theme).pixelSize()}px }}"
             f"QHeaderView::section {{ background: {theme.surface}; color: {theme.muted};"
             f" border: none; border-top: 1px solid {theme.grid}; padding: 0 3px }}"
+            "QTableWidget { padding-left: 7px }"
         )
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

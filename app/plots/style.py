@@ -1,6 +1,7 @@
 """Type, colours and axes in the plots' style."""
 
 import math
+import re
 from typing import Any
 
 import pyqtgraph as pg
@@ -59,7 +60,17 @@ def draw_elided(
 
 
 def short_number(value: float, digits: int = 4) -> str:
-    return "–" if math.isnan(value) else f"{value + 0.0:.{digits}g}".replace("-", "−")
+    """To `digits` significant digits, with an exponent only where that is much shorter."""
+    if math.isnan(value):
+        return "–"
+    text = f"{value + 0.0:.{digits}g}"
+    if "e+" in text and abs(value) < 1e6:
+        text = f"{float(text):.0f}"
+    return _tidy(text)
+
+
+def _tidy(number: str) -> str:
+    return re.sub(r"e\+?(-?)0*", r"e\1", number).replace("-", "−")
 
 
 class Axis(pg.AxisItem):
@@ -68,7 +79,7 @@ class Axis(pg.AxisItem):
     def __init__(self, side: str, box: pg.ViewBox, theme: Theme, logarithmic: bool = False) -> None:
         super().__init__(side, pen=theme.border, textPen=theme.muted, tickPen=theme.grid)
         self._logarithmic = logarithmic
-        self._room = (70 if side == "bottom" else 24) * theme.scale
+        self._room = (76 if side == "bottom" else 28) * theme.scale
         self.enableAutoSIPrefix(False)
         self.setStyle(
             tickFont=plot_font(theme, small=True),
@@ -82,14 +93,16 @@ class Axis(pg.AxisItem):
         self.linkToView(box)
 
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[Any]:
-        rough = abs(maxVal - minVal) / max(size / self._room, 2.2)
+        rough = abs(maxVal - minVal) / max(size / self._room, 1)
         if not 1e-300 < rough < math.inf:
             return []
         decade = 10.0 ** math.floor(math.log10(rough))
-        spacing = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= rough)
-        if self._logarithmic and maxVal - minVal >= 2:
-            spacing = max(spacing, 1)
-        counts = range(math.ceil(minVal / spacing), math.floor(maxVal / spacing + 1e-9) + 1)
+        # The finest round spacing that leaves room, or a finer one if that gives no scale.
+        for spacing in (decade * factor for factor in (10, 5, 2, 1, 0.5, 0.2)):
+            counts = range(math.ceil(minVal / spacing), math.floor(maxVal / spacing + 1e-9) + 1)
+            whole_decades = self._logarithmic and spacing == 1
+            if len(counts) >= 2 and (spacing < 2.2 * rough or whole_decades):
+                break
         return [(spacing, [count * spacing for count in counts])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
@@ -103,7 +116,7 @@ class Axis(pg.AxisItem):
                 texts = [f"{value:.{decimals}f}" if value else "0" for value in values]
             else:
                 texts = [f"{value:.{digits}g}" for value in values]
-        return [t.replace("e-0", "e-").replace("e+0", "e").replace("-", "−") for t in texts]
+        return [_tidy(text) for text in texts]
 
     def boundingRect(self) -> QRectF:
         # pyqtgraph leaves out any label that passes this, as those at the ends of an axis do.
