@@ -18,6 +18,7 @@ from .packing import Packing, flat
 # A block's path, and the name of one of its arrays.
 Slot = tuple[str, str]
 STEP_COUNT: Slot = ("", "k")
+_MOST_STATES_TO_MERGE = 2_000
 
 
 def pack_tunables(blocks: Iterable[Block]) -> Packing[Slot]:
@@ -81,7 +82,12 @@ class Trace:
         )
 
     def function(self, name: str, results: list[Expr]) -> ca.Function:
-        return ca.Function(name, self.arguments, results, {"cse": True})
+        return ca.Function(name, self.arguments, results, self.options)
+
+    @property
+    def options(self) -> dict[str, bool]:
+        """Merging repeated expressions gets very slow around the products of large matrices."""
+        return {"cse": self.state.values.size <= _MOST_STATES_TO_MERGE}
 
     def stack(self, links: Iterable[Link]) -> Expr:
         return ca.vertcat(ca.SX(0, 1), *(self.signals[link] for link in links))

@@ -6,7 +6,7 @@ import casadi as ca
 
 from ..models.arrays import Expr
 from .gaussian import Belief, Correction, Innovation, Prediction, Reading, joseph
-from .linalg import congruence
+from .linalg import congruence, product
 from .system import System
 
 
@@ -30,8 +30,8 @@ class ExtendedKalmanFilter:
             difference = system.wrap_outputs(reading.y - expected)
             if iteration:
                 difference += ca.mtimes(C, x - prior.x)
-            cross = ca.mtimes(prior.P, C.T)
-            innovation = Innovation.of(reading, difference, ca.mtimes(C, cross) + R)
+            cross = product(prior.P, C.T)
+            innovation = Innovation.of(reading, difference, product(C, cross) + R)
             innovations.append(innovation)
             if self.fixed_gain is None:
                 K = innovation.gain(cross)

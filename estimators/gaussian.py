@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import casadi as ca
 
 from ..models.arrays import Expr
-from .linalg import Factors, congruence, factorise, is_finite, symmetric
+from .linalg import Factors, congruence, factorise, is_finite, product, symmetric
 from .system import System
 
 
@@ -93,4 +93,4 @@ class GaussianFilter(Protocol):
 
 def joseph(P: Expr, K: Expr, C: Expr, R: Expr) -> Expr:
     """The covariance after a correction with any gain K; it stays positive under round-off."""
-    return congruence(ca.SX.eye(P.shape[0]) - ca.mtimes(K, C), P) + congruence(K, R)
+    return congruence(ca.SX.eye(P.shape[0]) - product(K, C), P) + congruence(K, R)

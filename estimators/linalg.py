@@ -1,5 +1,6 @@
 """Matrix algebra on symbols that stays finite for singular covariances, in any units."""
 
+from functools import cache
 from typing import NamedTuple
 
 import casadi as ca
@@ -9,6 +10,9 @@ from ..models.arrays import Array, Expr
 
 # A pivot this small beside its own diagonal entry is round-off.
 _NEGLIGIBLE_PIVOT = 1e-15
+# Multiplications, and rows of a factorisation, past which they are no longer written out.
+_LARGE_PRODUCT = 4_000
+_LARGE_SIDE = 32
 
 
 def is_finite(value: Expr) -> Expr:
@@ -21,9 +25,27 @@ def symmetric(M: Expr) -> Expr:
     return ca.triu2symm(ca.triu(M))
 
 
+def product(A: Expr, B: Expr) -> Expr:
+    """A B. A large one stays a single operation, so that compile time does not grow with n³."""
+    if not (isinstance(A, ca.SX) or isinstance(B, ca.SX)):
+        return ca.mtimes(A, B)
+    A, B = ca.SX(A), ca.SX(B)
+    (rows, inner), columns = A.shape, B.shape[1]
+    multiplications = A.nnz() * B.nnz() / max(inner, 1)
+    if multiplications < _LARGE_PRODUCT + 2 * (A.numel() + B.numel() + rows * columns):
+        return ca.mtimes(A, B)
+    return _matrix_product(rows, inner, columns)(ca.densify(A), ca.densify(B))
+
+
+@cache
+def _matrix_product(rows: int, inner: int, columns: int) -> ca.Function:
+    A, B = ca.MX.sym("A", rows, inner), ca.MX.sym("B", inner, columns)
+    return ca.Function("product", [A, B], [ca.mtimes(A, B)], {"never_inline": True})
+
+
 def congruence(A: Expr, P: Expr) -> Expr:
     """A P Aᵀ, exactly symmetric."""
-    return symmetric(ca.mtimes(ca.mtimes(A, P), A.T))
+    return symmetric(product(product(A, P), A.T))
 
 
 class Factors(NamedTuple):
@@ -35,17 +57,12 @@ class Factors(NamedTuple):
 
     def whiten(self, B: Expr) -> Expr:
         """L⁻¹ B"""
-        rows = ca.vertsplit(B)
-        for i in range(1, len(rows)):
-            rows[i] = rows[i] - ca.mtimes(self.L[i, :i], ca.vertcat(*rows[:i]))
-        return ca.vertcat(*rows)
+        return _substitute(self.L, B)
 
     def solve(self, B: Expr) -> Expr:
         """S⁻¹ B"""
-        rows = ca.vertsplit(ca.mtimes(ca.diag(self.inverse_d), self.whiten(B)))
-        for i in reversed(range(len(rows) - 1)):
-            rows[i] = rows[i] - ca.mtimes(self.L[i + 1 :, i].T, ca.vertcat(*rows[i + 1 :]))
-        return ca.vertcat(*rows)
+        scaled = ca.mtimes(ca.diag(self.inverse_d), self.whiten(B))
+        return _substitute(self.L.T[::-1, ::-1], scaled[::-1, :])[::-1, :]
 
     def squared_norm(self, v: Expr) -> Expr:
         """vᵀ S⁻¹ v"""
@@ -59,15 +76,39 @@ class Factors(NamedTuple):
         return ca.mtimes(self.L, ca.diag(ca.sqrt(self.d)))
 
 
+def _substitute(L: Expr, B: Expr) -> Expr:
+    """L⁻¹ B for a lower triangular L with ones on its diagonal."""
+    if (n := L.shape[0]) > _LARGE_SIDE:
+        top = _substitute(L[: n // 2, : n // 2], B[: n // 2, :])
+        rest = B[n // 2 :, :] - product(L[n // 2 :, : n // 2], top)
+        return ca.vertcat(top, _substitute(L[n // 2 :, n // 2 :], rest))
+    rows = ca.vertsplit(B)
+    for i in range(1, n):
+        rows[i] = rows[i] - ca.mtimes(L[i, :i], ca.vertcat(*rows[:i]))
+    return ca.vertcat(*rows)
+
+
 def factorise(S: Expr) -> Factors:
     S = ca.SX(S)
-    n = S.shape[0]
+    return _factorise(S, ca.fabs(ca.densify(ca.diag(S))))
+
+
+def _factorise(S: Expr, sizes: Expr) -> Factors:
+    """`sizes` is the diagonal before any elimination, which the pivots are judged against."""
+    if (n := S.shape[0]) > _LARGE_SIDE:
+        half = n // 2
+        top = _factorise(S[:half, :half], sizes[:half])
+        coupling = top.whiten(S[:half, half:])
+        below = ca.mtimes(ca.diag(top.inverse_d), coupling).T
+        rest = _factorise(S[half:, half:] - product(below, coupling), sizes[half:])
+        L = ca.blockcat(top.L, ca.SX(half, n - half), below, rest.L)
+        return Factors(L, ca.vertcat(top.d, rest.d), ca.vertcat(top.inverse_d, rest.inverse_d))
     L, d, inverse_d = ca.SX.eye(n), ca.SX.zeros(n), ca.SX.zeros(n)
     for j in range(n):
         column = S[j:, j]
         if j:
             column = column - ca.mtimes(L[j:, :j], d[:j] * L[j, :j].T)
-        usable = column[0] > _NEGLIGIBLE_PIVOT * ca.fabs(S[j, j])
+        usable = column[0] > _NEGLIGIBLE_PIVOT * sizes[j]
         d[j] = ca.if_else(usable, column[0], 0)
         inverse_d[j] = ca.if_else(usable, 1 / column[0], 0)
         if j + 1 < n:

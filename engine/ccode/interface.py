@@ -93,7 +93,7 @@ class Interface:
                 *(trace.next_state[trace.state.slices[slot]] for slot in memory),
                 *(trace.signals[link] for link in given),
             ],
-            {"cse": True},
+            trace.options,
         )
 
 
