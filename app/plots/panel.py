@@ -1,6 +1,5 @@
 """The window's plots: a tab for each view, kept up with the runner."""
 
-from time import perf_counter
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt, QTimer
@@ -25,7 +24,8 @@ from .display import Display, Tab, View, find_tabs
 from .scoreboard import Scoreboard
 from .tools import PlotTools
 
-_FRAME_SECONDS = 1 / 50
+# The pause before each frame. Stepped blocks need the GIL, so a run that they hold back gets more.
+_REST_MILLISECONDS, _LONG_REST_MILLISECONDS = 6, 50
 # Unless the user says otherwise, the table and the side pane give way to keep this for the plots.
 _LEAST_PLOT_SIZE = QSize(440, 170)
 
@@ -42,7 +42,6 @@ class PlotPanel(QWidget):
         self.scoreboard: Scoreboard | None = None
         self._views: dict[int, View] = {}
         self._outline: Any = None
-        self._drawn_at = 0.0
         self._frame = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._frame.timeout.connect(self.draw)
         self._build()
@@ -93,7 +92,6 @@ class PlotPanel(QWidget):
 
     def draw(self) -> None:
         """Bring everything up to date now."""
-        self._drawn_at = perf_counter()
         self._follow_runner()
         self._show_message()
         index = self.tab_bar.currentIndex()
@@ -112,8 +110,7 @@ class PlotPanel(QWidget):
 
     def _ask_for_frame(self) -> None:
         if not self._frame.isActive():
-            wait = self._drawn_at + _FRAME_SECONDS - perf_counter()
-            self._frame.start(max(round(1000 * wait), 0))
+            self._frame.start(_LONG_REST_MILLISECONDS if self.runner.labouring else _REST_MILLISECONDS)
 
     def _follow_runner(self) -> None:
         display, runner = self.display, self.runner

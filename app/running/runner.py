@@ -18,7 +18,7 @@ from .background import Background
 from .worker import Progress, Worker
 
 FLAT_OUT = math.inf
-_FRAME_SECONDS = 0.025
+_FRAME_SECONDS = 0.028
 # A replay that fits in this appears whole, instead of growing from nothing at each slider move.
 _REPLAY_SECONDS = 0.15
 # At the automatic speed a run takes between these many seconds: real time, where that fits.
@@ -90,6 +90,11 @@ class Runner(QObject):
     @property
     def compiling(self) -> bool:
         return self._worker is not None and self._worker is not self._shown
+
+    @property
+    def labouring(self) -> bool:
+        """Whether blocks stepped from Python keep the run below its speed."""
+        return self.state is RunState.RUNNING and bool(self._progress and self._progress.laboured)
 
     @property
     def automatic_speed(self) -> float:
@@ -235,7 +240,7 @@ class Runner(QObject):
         elif progress.finished:
             self._finish(progress.result)
             return
-        elif self._hurrying or self._single_steps:
+        elif self._hurrying or self._single_steps or progress.laboured:
             self._send()
         self.advanced.emit()
 

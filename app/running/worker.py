@@ -13,9 +13,9 @@ class Progress:
     """`result` views rows that the simulation has done with, so any thread may read it."""
 
     result: Result
-    steps_done: int
     finished: bool
     timings: dict[str, float]
+    laboured: bool
 
 
 class Worker:
@@ -44,7 +44,9 @@ class Worker:
             if now >= deadline:
                 break
         timings = simulation.time_per_step() if timed or simulation.finished else {}
-        return Progress(simulation.result(), simulation.steps_done, simulation.finished, timings)
+        stepped = any(block.stepped for block in simulation.diagram.blocks.values())
+        laboured = stepped and simulation.steps_done < goal
+        return Progress(simulation.result(), simulation.finished, timings, laboured)
 
     def _follow(self, edited: Scene | None) -> Simulation:
         if self._simulation is None:
