@@ -9,8 +9,9 @@ from ..models.buffered import BufferedFunction
 from .diagram import Diagram, signal_key
 from .trace import Trace
 
-_ROUNDS = 3
-_ROUND_SECONDS = 5e-4
+# Many short rounds, so that some escape waiting for a busy UI thread to give the GIL back.
+_ROUNDS = 24
+_ROUND_SECONDS = 6e-5
 
 
 def time_alone(diagram: Diagram, block: Block, signals: Mapping[str, Array]) -> float:
