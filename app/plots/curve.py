@@ -3,6 +3,7 @@
 import numpy as np
 from PySide6.QtGui import QColor
 
+from ...blocks.context import Context
 from ...engine import Result
 from ...models.arrays import Array
 from ..theme import Theme
@@ -14,16 +15,18 @@ from .style import faded, short_number, translucent
 
 _WIDTHS = {"line": 1.7, "steps": 1.6, "thin": 1.2, "dashes": 1.2}
 _RANGE_COLUMNS = 100
+_MOST_EXPECTED = 10_000_000
 
 
 class Curve:
     """Takes a run's samples as they come. On a logarithmic chart it keeps their log₁₀."""
 
-    def __init__(self, trace: Trace, logarithmic: bool, start: float, step: float) -> None:
+    def __init__(self, trace: Trace, logarithmic: bool, start: float, context: Context) -> None:
         self.trace, self._logarithmic = trace, logarithmic
-        self._start, self._step = start, step
-        self._line = Envelope()
-        self._band = (Envelope(), Envelope()) if trace.spread else None
+        self._start, self._step = start, context.step
+        expected = min(context.samples, _MOST_EXPECTED)
+        self._line = Envelope(expected)
+        self._band = (Envelope(expected), Envelope(expected)) if trace.spread else None
 
     def extend(self, fresh: Result) -> None:
         values = self.trace.read(fresh)

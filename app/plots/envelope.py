@@ -20,9 +20,10 @@ class Outline(NamedTuple):
 
 
 class _Growing:
-    def __init__(self) -> None:
-        self._room = np.empty(0)
-        self.values = self._room
+    def __init__(self, expected: int) -> None:
+        # Memory costs nothing until it is written, whereas growing would copy it mid-run.
+        self._room = np.empty(expected + 1)
+        self.values = self._room[:0]
 
     def write(self, start: int, values: Array) -> None:
         """Replace everything from `start` on."""
@@ -37,8 +38,9 @@ class _Growing:
 class Envelope:
     """Each level holds the extremes of four entries of the one below. Gaps are NaN."""
 
-    def __init__(self) -> None:
-        samples = _Growing()
+    def __init__(self, expected: int = 0) -> None:
+        self._expected = expected
+        samples = _Growing(expected)
         self._levels = [(samples, samples)]
 
     @property
@@ -54,7 +56,8 @@ class Envelope:
                 break
             start //= _FAN
             if level == len(self._levels):
-                self._levels.append((_Growing(), _Growing()))
+                expected = self._expected // _FAN**level
+                self._levels.append((_Growing(expected), _Growing(expected)))
                 start = 0
             for source, target, pick in zip(
                 below, self._levels[level], (np.fmin, np.fmax), strict=True

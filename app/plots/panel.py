@@ -110,7 +110,9 @@ class PlotPanel(QWidget):
 
     def _ask_for_frame(self) -> None:
         if not self._frame.isActive():
-            self._frame.start(_LONG_REST_MILLISECONDS if self.runner.labouring else _REST_MILLISECONDS)
+            self._frame.start(
+                _LONG_REST_MILLISECONDS if self.runner.labouring else _REST_MILLISECONDS
+            )
 
     def _follow_runner(self) -> None:
         display, runner = self.display, self.runner

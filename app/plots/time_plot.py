@@ -18,7 +18,7 @@ from .layer import Paper
 from .legend import PREVIOUS_RUN, Key
 from .ranges import Span, fitting_range, padded, steady_range
 
-_SAMPLES_AT_ONCE = 32_768
+_SAMPLES_AT_ONCE = 16_384
 
 
 class Overlay:
@@ -67,30 +67,43 @@ class Curves:
         self._logarithmic = logarithmic
         self.all: list[Curve] = []
         self._run: object = None
-        self._done = 0
+        # The steps that the curves hold.
+        self._start = self._stop = 0
 
     def follow(
-        self, traces: Sequence[Trace], result: Result | None, run: object, deadline: float = np.inf
+        self,
+        traces: Sequence[Trace],
+        result: Result | None,
+        run: object,
+        deadline: float = np.inf,
+        since: float = 0,
     ) -> bool:
-        """Take in new samples, starting afresh for a new `run`. False if time ran out first."""
+        """
+        Take in new samples, starting afresh for a new `run`; those before the time `since` may be
+        forgotten. False if the clock passed `deadline` first.
+        """
         if result is None or not len(result.t):
             self.all, self._run = [], None
             return True
-        t = result.t
-        if self._run != (run, t[0]):
-            step = result.diagram.context.step
-            self.all = [Curve(trace, self._logarithmic, t[0], step) for trace in traces]
-            self._run, self._done = (run, t[0]), 0
-        while self._done < len(t):
-            stop = min(self._done + _SAMPLES_AT_ONCE, len(t))
-            fresh = result.rows(slice(self._done, stop))
+        context = result.diagram.context
+        first = round(result.t[0] / context.step)
+        end = first + len(result.t)
+        needed = min(max(first, int(since / context.step) - 1), end - 1)
+        mostly_stale = needed - self._start > end - needed
+        if run != self._run or not self._start <= needed <= self._stop or mostly_stale:
+            start = needed * context.step
+            self.all = [Curve(trace, self._logarithmic, start, context) for trace in traces]
+            self._run, self._start, self._stop = run, needed, needed
+        while self._stop < end:
+            stop = min(self._stop + _SAMPLES_AT_ONCE, end)
+            fresh = result.rows(slice(self._stop - first, stop - first))
             with np.errstate(all="ignore"):
                 for curve in self.all:
                     curve.extend(fresh)
-            self._done = stop
+            self._stop = stop
             if perf_counter() > deadline:
                 break
-        return self._done == len(t)
+        return self._stop == end
 
 
 class TimePlot(Frame):
@@ -111,7 +124,8 @@ class TimePlot(Frame):
     def draw(self, deadline: float) -> bool:
         """False if there are samples left for another frame."""
         display, traces = self.display, self.chart.traces
-        done = self.curves.follow(traces, display.result, display.run_number, deadline)
+        since = display.time_span()[0] if display.endless and not display.zoom else 0
+        done = self.curves.follow(traces, display.result, display.run_number, deadline, since)
         previous = None if PREVIOUS_RUN in display.hidden else display.previous
         done &= self.ghosts.follow(self._ghost_traces(), previous, display.run_number, deadline)
         for overlay, layer in self.overlays.items():

@@ -18,7 +18,7 @@ _LEAST_WIDTH, _LEAST_HEIGHT = 190, 66
 # Plots against time read best at about this width to their height.
 _ASPECT = 3.6
 _MOST_ON_SHOW, _MOST_IN_A_FIGURE = 12, 24
-_CATCH_UP_SECONDS = 0.012
+_CATCH_UP_SECONDS = 0.02
 
 
 def time_tab(title: str, charts: Sequence[Chart], order: int = 50, exported: bool = True) -> Tab:
@@ -97,9 +97,7 @@ class TimeView(FramedView):
 
     def draw(self) -> None:
         display, plots = self.display, list(self.plots.values())
-        # An endless run keeps few samples, and would blink if they were taken in over frames.
-        unhurried = display.exporting or display.endless
-        deadline = math.inf if unhurried else perf_counter() + _CATCH_UP_SECONDS
+        deadline = math.inf if display.exporting else perf_counter() + _CATCH_UP_SECONDS
         caught_up = [plot.draw(deadline) for plot in plots]
         keys = [key for plot in plots for key in plot.keys()]  # noqa: SIM118
         keys += [key for plot in plots for key in plot.extra_keys()]

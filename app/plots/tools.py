@@ -5,7 +5,6 @@ from functools import partial
 
 import qtawesome
 from PySide6.QtCore import QSize, Signal
-from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
 from ...engine import InputError
@@ -14,6 +13,8 @@ from .display import Display, Tab
 from .export import figure_tabs, save_tabs
 from .saving import PICTURES, SAMPLES, ask_for_file
 from .time_plot import overlay_types
+
+_EXPORT_ICONS = ("table-arrow-right", "chart-multiple", "chart-line")
 
 
 class Switch(QToolButton):
@@ -63,11 +64,12 @@ class PlotTools(QWidget):
                 action.setChecked(kind.on)
                 action.toggled.connect(partial(self._switch_overlay, kind.title))
         menu = self._add_menu("tray-arrow-down", "Export")
-        self.exports: list[QAction] = [
+        self.exports = [
             menu.addAction("Samples…", self._export_samples),
             menu.addAction("All plots…", self._export_figure),
             menu.addAction("This plot…", self._export_tab),
         ]
+        self.refresh()
 
     def _add(self, button: QToolButton, icon: str, tip: str) -> None:
         button.setAutoRaise(True)
@@ -85,6 +87,8 @@ class PlotTools(QWidget):
 
     def restyle(self) -> None:
         theme = self._display.theme
+        for action, icon in zip(self.exports, _EXPORT_ICONS, strict=True):
+            action.setIcon(qtawesome.icon(f"mdi6.{icon}", color=theme.text))
         for button, icon in self._icons.items():
             button.setIcon(qtawesome.icon(f"mdi6.{icon}", color=theme.muted, color_on=theme.accent))
             button.setIconSize(QSize(18, 18) * theme.scale)

@@ -5,15 +5,15 @@ wheels are built with thread-safe symbolics, so a thread is enough to keep the w
 
 import gc
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache
 from typing import Any
-from weakref import WeakSet
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 _POLL_MILLISECONDS = 4
-_RELEASE_MILLISECONDS = 250
-_jobs: WeakSet[Future[Any]] = WeakSet()
+_IDLE_MILLISECONDS = 1000
+_SHUTDOWN_SECONDS = 0.2
 
 
 class Background(QObject):
@@ -35,9 +35,9 @@ class Background(QObject):
     def submit(self, job: Callable[[], Any]) -> None:
         """A job that is still going is abandoned; this one starts when it ends."""
         self.abandon()
-        _hold_collector()
+        _collector().hold()
         self._job = self._pool.submit(job)
-        _jobs.add(self._job)
+        _collector().jobs.append(self._job)
         self._poll.start()
 
     def abandon(self) -> None:
@@ -48,7 +48,7 @@ class Background(QObject):
 
     def shutdown(self) -> None:
         self.abandon()
-        self._pool.shutdown(wait=False)
+        _collector().release(_SHUTDOWN_SECONDS)
 
     def _collect(self) -> None:
         if (job := self._job) and job.done():
@@ -56,20 +56,32 @@ class Background(QObject):
             self.done.emit(job)
 
 
-def _hold_collector() -> None:
+class _Collector:
     """
-    The cycle collector runs on whichever thread happens to allocate, and a Qt object destroyed
-    off the UI thread can crash. So it rests during jobs, and young garbage is collected here.
+    Python's cycle collector runs on whichever thread happens to allocate, and a Qt object that is
+    destroyed off the UI thread can crash. A full collection also stalls the window for a tenth
+    of a second. So while jobs keep coming, only young garbage is collected, and only from here.
     """
-    if gc.isenabled():
+
+    def __init__(self) -> None:
+        self.jobs: list[Future[Any]] = []
+        self._idle = QTimer(interval=_IDLE_MILLISECONDS)
+        self._idle.timeout.connect(self.release)
+
+    def hold(self) -> None:
         gc.disable()
-        QTimer.singleShot(_RELEASE_MILLISECONDS, _release_collector)
-    if gc.get_count()[0] > gc.get_threshold()[0]:
-        gc.collect(1)
+        self.jobs = [job for job in self.jobs if not job.done()]
+        self._idle.start()
+        if gc.get_count()[0] > gc.get_threshold()[0]:
+            gc.collect(1)
+
+    def release(self, patience: float = 0) -> None:
+        self.jobs = list(wait([job for job in self.jobs if not job.done()], patience).not_done)
+        if not self.jobs:
+            self._idle.stop()
+            gc.enable()
 
 
-def _release_collector() -> None:
-    if not all(job.done() for job in _jobs):
-        QTimer.singleShot(_RELEASE_MILLISECONDS, _release_collector)
-    else:
-        gc.enable()
+@cache
+def _collector() -> _Collector:
+    return _Collector()
