@@ -98,8 +98,13 @@ def _test_charts(case: Case, test: str, colours: Mapping[str, str]) -> list[Char
     ]
 
 
-def grid_groups(result: StudyResult, colours: Mapping[str, str]) -> list[Group]:
-    """Against the target that has the most values: a group for each setting of the others."""
+def grid_groups(
+    result: StudyResult, colours: Mapping[str, str], through: Case | None = None
+) -> list[Group]:
+    """
+    Against the target that has the most values: a group for each setting of the others, or only
+    for that of the case `through`.
+    """
     if len(result.cases) < 2:
         return []
     target = max(reversed(result.vary), key=lambda name: len(result.vary[name]))
@@ -118,6 +123,7 @@ def grid_groups(result: StudyResult, colours: Mapping[str, str]) -> list[Group]:
             _grid_charts(cases, target, colours),
         )
         for others, cases in rows.items()
+        if through is None or through in cases
     ]
     return [group for group in groups if group.charts]
 

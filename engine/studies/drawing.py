@@ -42,6 +42,8 @@ class Ink(NamedTuple):
     muted: str = "#667085"
     grid: str = "#e4e7ec"
     band: str = "#16794c"
+    # Left empty, the page's.
+    font: str = ""
 
 
 @cache

@@ -25,7 +25,7 @@ _STEPS_A_CALL = 64
 
 
 class Score(NamedTuple):
-    """The log-likelihood is −inf if the estimator diverged."""
+    """The log-likelihood is −inf if the estimator ends up diverged or failing."""
 
     log_likelihood: float
     nis: float
@@ -47,12 +47,16 @@ class Replay:
     def score(self, diagram: Diagram) -> Score:
         """Of the estimator as it is set up in `diagram`."""
         block = diagram.blocks[self._name]
-        rows = self._run_stepped(block) if block.stepped else self._run_traced(diagram, block)
+        try:
+            rows = self._run_stepped(block) if block.stepped else self._run_traced(diagram, block)
+        except np.linalg.LinAlgError:
+            return Score(-math.inf, math.nan)
         likelihood, nis, ok = rows[self._scored].T
         total, read = float(likelihood.sum()), nis[~np.isnan(nis)]
         # A filter that has blown up may go on giving finite numbers, but never becomes ok again.
-        sound = math.isfinite(total) and (block.stepped or ok[-1:].all())
-        return Score(total if sound else -math.inf, float(np.mean(read)) if len(read) else math.nan)
+        if not (math.isfinite(total) and len(read) and ok[-1]):
+            return Score(-math.inf, math.nan)
+        return Score(total, float(read.mean()))
 
     def _run_traced(self, diagram: Diagram, block: Block) -> Array:
         tuned = pack_tunables([block])
