@@ -44,7 +44,8 @@ class _Model(QAbstractTableModel):
         names = (self.labels[row.case], row.estimator, row.verdict)
         cell = Cell(names[place]) if place < len(names) else row.cells[place - len(names)]
         if role == Role.DisplayRole:
-            return f"{cell.text} {cell.aside}".strip()
+            text = f"{cell.text} {cell.aside}".strip()
+            return f"{text}  " if place <= _VERDICT else f"  {text}"
         if role == Role.TextAlignmentRole:
             return _alignment(place)
         if role == Role.DecorationRole and place == _ESTIMATOR:
@@ -79,6 +80,7 @@ class OverviewTable(QTableView):
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setResizeContentsPrecision(2 * _ROWS_IN_SIGHT)
         header.setHighlightSections(False)
+        header.setStretchLastSection(True)
         self.selectionModel().currentRowChanged.connect(self.chosen)
 
     @property

@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QPushButton, QSpinBox, QTabWidget, QWidget
 
 from ...engine import StudyResult, study
@@ -28,7 +29,7 @@ _FILE_KINDS = dict(
 _BAR_STEPS = 1000
 _MOST_REMARKS = 6
 _INVITATION = (
-    "One run can be lucky. A study repeats the scene with other noise, and tells for each "
+    "One run can be lucky. A study repeats the scene with other noise, and tells for each\n"
     "estimator how large its errors are and whether its covariance can be trusted."
 )
 
@@ -37,7 +38,10 @@ class StudyPanel(Tool):
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(document, parent, "Monte Carlo study", "Start")
         self.findings: StudyResult | None = None
+        # The scene behind the findings, and behind the job that will replace them.
         self._studied: Diagram | None = None
+        self._starting: Diagram | None = None
+        self._colours: dict[str, str] = {}
         self.runs = QSpinBox(minimum=1, maximum=limits.STUDY_RUNS, singleStep=50)
         self.runs.setValue(100)
         self.workers = QSpinBox(maximum=limits.STUDY_WORKERS, specialValueText="all cores")
@@ -45,6 +49,8 @@ class StudyPanel(Tool):
         self.save_button = QPushButton("Save report…", autoDefault=False)
         self.save_button.clicked.connect(self._choose_file)
         self.outdated, self.remarks = Label("warning"), Label()
+        self.invitation = Label("muted", _INVITATION)
+        self.invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.table, self.tabs = OverviewTable(), QTabWidget()
         self.table.chosen.connect(self._show_case)
         self._saving = Job(self)
@@ -54,7 +60,7 @@ class StudyPanel(Tool):
         appearance().changed.connect(self._show_findings)
         self._lay_out()
         self.forget()
-        self.resize(1040, 780)
+        self.resize(1140, 820)
 
     def _lay_out(self) -> None:
         settings = row(spacing=6)
@@ -76,7 +82,7 @@ class StudyPanel(Tool):
         self.body.addWidget(self.table)
         self.body.addWidget(self.remarks)
         self.body.addWidget(self.tabs, 1)
-        self.body.addStretch()
+        self.body.addWidget(self.invitation, 1)
 
     def begin(self) -> None:
         task = partial(
@@ -113,7 +119,7 @@ class StudyPanel(Tool):
         super().forget()
         self.findings = None
         self.grid.clear()
-        self.status.say(_INVITATION)
+        self.invitation.show()
         self.show_state()
         for part in (self.table, self.remarks, self.tabs, self.outdated):
             part.hide()
@@ -150,6 +156,7 @@ class StudyPanel(Tool):
             if isinstance(page := self.tabs.widget(index), ChartPage):
                 page.show_group(group)
         self.tabs.setVisible(bool(groups))
+        self.invitation.setVisible(not groups)
 
     def _enable_saving(self) -> None:
         busy = self.job.running or self._saving.running

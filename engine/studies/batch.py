@@ -2,11 +2,12 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..diagram import Diagram, runnable
+from ..interrupts import Stop
 from ..metrics import measure_runs, own_samples
 from ..result import Result
 from ..simulation import Simulation
@@ -24,7 +25,7 @@ _compiled = threading.local()
 _compiling = threading.Lock()
 
 
-def run_batch(batch: Batch, stop: Callable[[], bool] = lambda: False) -> Tally:
+def run_batch(batch: Batch, stop: Stop = lambda: False) -> Tally:
     """If `stop` says so, the tally holds only the runs that were finished by then."""
     simulation = _simulation_for(batch)
     diagram, tally = simulation.diagram, Tally()

@@ -3,16 +3,18 @@
 import signal
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
 from ...models.errors import InputError, quote
+from ..interrupts import Stop
 from .batch import run_batch
 from .plan import Batch
 from .tally import Tally
 
+_DIED = "its worker process died"
 _LOOK_SECONDS = 0.05
 _CONNECT_SECONDS = 5
 # Workers that lose their parent end themselves after this.
@@ -28,7 +30,7 @@ class Workers(Protocol):
 
     def submit(self, batch: Batch) -> "futures.Future[Tally]": ...
 
-    def recover(self, batch: Batch, error: BaseException, stop: Callable[[], bool]) -> Tally:
+    def recover(self, batch: Batch, error: BaseException, stop: Stop) -> Tally:
         """The tally of a batch that ended in `error`, if that was no more than a dead worker."""
 
     def close(self) -> None: ...
@@ -41,56 +43,63 @@ def local_cores() -> int:
 
 
 class Processes:
-    """Loky starts fresh interpreters without running the user's script again in each."""
-
     def __init__(self, count: int) -> None:
-        self._count = count
-        self._pool = _process_pool(count)
+        self._pool, self._spare = _Pool(count), _Pool(1)
 
     def size(self) -> int:
-        return self._count
+        return self._pool.count
 
     def submit(self, batch: Batch) -> "futures.Future[Tally]":
-        try:
-            return _submit(self._pool, batch)
-        except futures.BrokenExecutor:
-            self.close()
-            self._pool = _process_pool(self._count)
-            return _submit(self._pool, batch)
+        return self._pool.submit(batch)
 
-    def recover(self, batch: Batch, error: BaseException, stop: Callable[[], bool]) -> Tally:
+    def recover(self, batch: Batch, error: BaseException, stop: Stop) -> Tally:
         """A dead worker takes every waiting batch with it, so each gets one more try, alone."""
         if not isinstance(error, futures.BrokenExecutor):
             raise error
-        pool = _process_pool(1)
+        future = self._spare.submit(batch)
         try:
-            future = _submit(pool, batch)
             return future.result() if _wait_for(future, stop) else Tally()
         except futures.BrokenExecutor:
-            return Tally.of_failure(batch.seeds, "its worker process died")
-        finally:
-            pool.shutdown(kill_workers=True)
+            self._spare.close()
+            return Tally.of_failure(batch.seeds, _DIED)
 
     def close(self) -> None:
-        self._pool.shutdown(kill_workers=True)
+        self._pool.close()
+        self._spare.close()
 
 
-def _process_pool(count: int) -> Any:
-    import loky
+class _Pool:
+    """
+    Starts at its first use, and again after a worker has died. Loky spawns fresh interpreters
+    without running the user's script once more in each.
+    """
 
-    # Ctrl-C reaches every process of the terminal, and only the parent should answer it.
-    return loky.ProcessPoolExecutor(
-        count,
-        timeout=_IDLE_SECONDS,
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-        env=_ONE_THREAD,
-    )
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._executor: Any = None
 
+    def submit(self, batch: Batch) -> "futures.Future[Tally]":
+        import loky
 
-def _submit(pool: Any, batch: Batch) -> "futures.Future[Tally]":
-    with _interrupts_held():
-        return pool.submit(run_batch, batch)
+        with _interrupts_held():
+            if self._executor:
+                with suppress(futures.BrokenExecutor):
+                    return self._executor.submit(run_batch, batch)
+                self.close()
+            # Ctrl-C reaches every process of the terminal, and only the parent should answer it.
+            self._executor = loky.ProcessPoolExecutor(
+                self.count,
+                timeout=_IDLE_SECONDS,
+                initializer=signal.signal,
+                initargs=(signal.SIGINT, signal.SIG_IGN),
+                env=_ONE_THREAD,
+            )
+            return self._executor.submit(run_batch, batch)
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.shutdown(kill_workers=True)
+            self._executor = None
 
 
 @contextmanager
@@ -133,9 +142,9 @@ class Cluster:
     def submit(self, batch: Batch) -> "futures.Future[Tally]":
         return self._executor.submit(run_batch, batch)
 
-    def recover(self, batch: Batch, error: BaseException, stop: Callable[[], bool]) -> Tally:
+    def recover(self, batch: Batch, error: BaseException, stop: Stop) -> Tally:
         if isinstance(error, self._dead_worker):  # Dask has already tried other workers
-            return Tally.of_failure(batch.seeds, "its worker process died")
+            return Tally.of_failure(batch.seeds, _DIED)
         if isinstance(error, InputError):
             raise InputError(f"on the cluster: {error}") from None
         raise error
@@ -144,14 +153,14 @@ class Cluster:
         self._client.close()
 
 
-def _wait_for(future: "futures.Future[Tally]", stop: Callable[[], bool]) -> bool:
+def _wait_for(future: "futures.Future[Tally]", stop: Stop) -> bool:
     while not (future.done() or stop()):
         futures.wait([future], _LOOK_SECONDS)
     return future.done()
 
 
 def in_order(
-    workers: Workers, batches: Iterator[Batch], stop: Callable[[], bool]
+    workers: Workers, batches: Iterator[Batch], stop: Stop
 ) -> Iterator[tuple[Batch, Tally]]:
     """Each batch with its tally. After a stop, those that were finished by then."""
     waiting: deque[tuple[Batch, futures.Future[Tally]]] = deque()
