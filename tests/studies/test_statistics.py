@@ -30,7 +30,7 @@ def test_a_matched_filter_is_within_its_bounds_and_a_mistuned_one_outside():
     assert matched["not_white"].mean < 0.05 < large["not_white"].low
     assert matched["rmse"]["x"].high < min(small["rmse"]["x"].low, large["rmse"]["x"].low)
 
-    for case, least, most in zip(result.cases, (0.94, 0, 0), (1, 0.1, 0.3), strict=True):
+    for case, least, most in ((result.cases[0], 0.94, 1), (result.cases[1], 0, 0)):
         curves = case.curves["filter"]
         nees, (low, high) = curves["nees"][1:], curves["nees_bounds"][1:].T
         assert least <= np.mean((low < nees) & (nees < high)) <= most

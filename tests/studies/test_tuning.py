@@ -23,7 +23,9 @@ def scalar_likelihood(y, u, a, q, r, p):
 
 def best_of(likelihood, start):
     options = {"xatol": 1e-7, "fatol": 1e-10}
-    found = optimize.minimize(lambda v: -likelihood(*v), start, method="Nelder-Mead", options=options)
+    found = optimize.minimize(
+        lambda v: -likelihood(*v), start, method="Nelder-Mead", options=options
+    )
     return found.x, -found.fun
 
 
@@ -69,11 +71,13 @@ def closed_loop():
             "v": block("gaussian_noise", std=1),
             "filter": block("kf", Q=4, R=0.1, parameters={"a": 0.8}),
             "control": block("lqr"),
+            # Without it the loop would hold the state too still to tell `a` from the noise.
+            "aim": block("sine", amplitude=10, frequency=0.03),
         },
         "w.out -> plant.w; plant.y -> v.in; v.out -> filter.y; filter.x -> control.x;"
-        "control.u -> plant.u; control.u -> filter.u",
+        "control.u -> plant.u; control.u -> filter.u; aim.out -> control.ref",
         step=1,
-        duration=300,
+        duration=100,
         models={
             "unstable": {"parameters": {"a": 1.1}, "inputs": ["u"], "equations": ["x+ = a*x + u"]}
         },
@@ -84,7 +88,7 @@ def closed_loop():
 def test_in_a_closed_loop_the_data_stay_those_of_the_first_run(stepped, monkeypatch):
     if stepped:
         monkeypatch.setattr(kalman_estimator, "DENSE_FROM", 1)
-    scene = closed_loop().changed({"duration": 100})
+    scene = closed_loop()
     data = run(scene, seed=3)
     likelihood = partial(scalar_likelihood, data["v.out"][:, 0], data["control.u"][:, 0], p=1)
     best, peak = best_of(likelihood, [1, 0.5, 1])
