@@ -111,11 +111,11 @@ class BlockItem(QGraphicsRectItem):
     def _paint_name(self, painter: QPainter) -> None:
         look = self.look
         area = rect_of(look.shape.text(Place(0, 0)))
-        line = QRectF(area.left(), area.top() + 3, area.width(), LINE_HEIGHT)
+        line = QRectF(area.left() - 3, area.top() + 3, area.width() + 6, LINE_HEIGHT)
         draw_text(painter, line, look.shape.name, 12, look.theme.text, bold=True)
         line.translate(0, LINE_HEIGHT - 1)
         if look.reading:
-            draw_text(painter, line.adjusted(-28, 0, 28, 0), look.reading, 11, look.theme.accent)
+            draw_text(painter, line.adjusted(-25, 0, 25, 0), look.reading, 11, look.theme.accent)
         else:
             draw_text(painter, line, look.shape.caption, 10, look.theme.muted)
 

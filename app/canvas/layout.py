@@ -120,15 +120,9 @@ class _Arrangement:
             level = self.top[wire.source] + self._output_height(wire)
             self._put(name, level - self._input_height(wire))
 
-    def _lead(self, name: str) -> None:
-        wires = [wire for wire in self.leaving[name] if wire.target in self.top]
-        wire = min(
-            wires,
-            key=lambda w: (abs(self.column[w.target] - self.column[name]), self.top[w.target]),
-        )
+    def _lead(self, wire: Wire, upwards: bool) -> None:
         level = self.top[wire.target] + self._input_height(wire)
-        is_upper = 2 * self._input_height(wire) < self.shapes[wire.target].height
-        self._put(name, level - self._output_height(wire), upwards=is_upper)
+        self._put(wire.source, level - self._output_height(wire), upwards)
 
     def _is_along(self, wire: Wire) -> bool:
         """Whether both ends face the way that the wire runs."""
@@ -140,10 +134,13 @@ class _Arrangement:
 
     def _attach_the_rest(self, queue: list[str]) -> None:
         for name in queue:
-            # From the lowest port up, so that the upper feeders give way upwards.
-            for wire in reversed(self.entering[name]):
+            # From the middle outwards, so that the feeders keep the order of their ports.
+            loose = [wire for wire in self.entering[name] if wire.source not in self.top]
+            middle, height = len(loose) // 2, self.shapes[name].height
+            for wire in loose[middle:] + loose[:middle][::-1]:
                 if wire.source not in self.top:
-                    self._lead(wire.source)
+                    is_upper = wire in loose[:middle] or 2 * self._input_height(wire) < height
+                    self._lead(wire, is_upper and wire not in loose[middle + 1 :])
                     queue.append(wire.source)
             for wire in self.leaving[name]:
                 if wire.target not in self.top:
@@ -169,7 +166,7 @@ class _Arrangement:
 
     def _keep_lane(self, level: int, first: int, last: int) -> None:
         for column in range(min(first, last) + 1, max(first, last)):
-            self.taken[column].append((level, level + GRID))
+            self.taken[column].append((level, level + 2 * GRID))
 
     def _column_centres(self) -> dict[int, int]:
         """Each gap has room for the wires that turn in it."""

@@ -16,7 +16,7 @@ from .catalogue import plant_icon
 GRID = 10
 LINE_HEIGHT = 14
 # Generous widths of a letter, so that the layout is the same whatever the system's font.
-_NAME_LETTER, _SMALL_LETTER = 7.4, 5.6
+_NAME_LETTER, _SMALL_LETTER = 7.8, 5.7
 _WIDEST_NAME, _WIDEST_CAPTION, _WIDEST_LABEL = 220, 140, 90
 _FORMS = {
     "sum": "junction",
@@ -151,7 +151,9 @@ class Shape:
 
 
 def label_width(slots: Iterable[Slot], is_output: bool) -> float:
-    letters = max((len(slot.label) for slot in slots if slot.is_output == is_output), default=0)
+    letters = max(
+        (_letters(slot.label) for slot in slots if slot.is_output == is_output), default=0
+    )
     return min(letters * _SMALL_LETTER + 6, _WIDEST_LABEL) if letters else 0
 
 
@@ -187,19 +189,13 @@ def _shape(
     form = _FORMS.get(kind, "box")
     if form == "junction" and len(sides[0]) > 2:
         form = "box"
-    # A plant's x then passes over the sensor on its y, and both run straight into a compare scope.
-    pitches = [
-        40 if kind == "compare" or (category == "Plants" and len(side) == 2) else 20
-        for side in sides
-    ]
-    spans = [pitch * (max(len(side), 1) - 1) for side, pitch in zip(sides, pitches, strict=True)]
+    rows = [_rows(kind, category, len(side)) for side in sides]
+    spans = [max(side, default=0) for side in rows]
     height = {"junction": 40, "tag": 20}.get(form, max(spans) + 40)
     slots = tuple(
-        Slot(
-            port, bool(side), (height - spans[side]) // 2 + row * pitches[side], _label(kind, port)
-        )
+        Slot(port, bool(side), snap((height - spans[side]) / 2) + row, _label(kind, port))
         for side in (0, 1)
-        for row, port in enumerate(sides[side])
+        for row, port in zip(rows[side], sides[side], strict=True)
     )
     labels = label_width(slots, False) + label_width(slots, True)
     width = 40 if form in ("junction", "tag") else _round_up(max(labels + 40, 60))
@@ -207,8 +203,8 @@ def _shape(
     if form == "triangle":
         caption, face = ("", caption) if len(caption) <= 5 else (caption, "K")
     text_width = max(
-        min(len(name) * _NAME_LETTER, _WIDEST_NAME),
-        min(len(caption) * _SMALL_LETTER, _WIDEST_CAPTION),
+        min(_letters(name) * _NAME_LETTER, _WIDEST_NAME),
+        min(_letters(caption) * _SMALL_LETTER, _WIDEST_CAPTION),
     )
     icon = plant_icon(str(spec.get("model"))) if kind == "plant" else block and block.icon
     return Shape(
@@ -224,6 +220,22 @@ def _shape(
         _round_up(text_width),
         slots,
         tucked,
+    )
+
+
+def _rows(kind: str, category: str, ports: int) -> list[int]:
+    """
+    A plant's x clears the sensor on its y, and both run straight into a compare scope, as does
+    the first estimate from beneath them.
+    """
+    if kind == "compare" or (category == "Plants" and ports == 2):
+        return [0, 40, *range(90, 30 * ports + 30, 30)][:ports]
+    return list(range(0, 20 * ports, 20))
+
+
+def _letters(text: str) -> float:
+    return sum(
+        0.55 if c in "iljtfr.,()[] " else 1.5 if c in "mwMW" or c > "\u2e80" else 1.1 for c in text
     )
 
 
