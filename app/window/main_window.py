@@ -12,6 +12,7 @@ import qtawesome
 from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QSizePolicy, QWidget
+from shiboken6 import isValid
 
 from ...engine import Scene
 from ...models.errors import InputError
@@ -48,7 +49,7 @@ class MainWindow(QMainWindow):
         self.menus["Export"] = QMenu("Export", self)
         self.files = Files(self)
         home = self.preferences.home
-        self.recovery = Recovery(self.document, home / "recovery") if home else None
+        self.recovery = Recovery(self.document, home / "recovery", self) if home else None
         self.workspace = Workspace(self.document, self.runner)
         self.canvas = self.workspace.canvas
         self.setCentralWidget(self.workspace)
@@ -158,7 +159,8 @@ class MainWindow(QMainWindow):
 
     def new_window(self, scene: Scene | None = None) -> "MainWindow":
         window = MainWindow(scene, self.preferences)
-        self._opened.append(window)
+        window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._opened[:] = [*filter(isValid, self._opened), window]
         window.move(self.x() + 40, self.y() + 40)
         window.show()
         return window

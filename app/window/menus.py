@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 _ZOOM_STEP = 1.25
 
 
-class Commands:
+class Commands(QObject):
     def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
         self.window, self.canvas, self.editor = window, window.canvas, window.canvas.editor
         self.left, self.right = QToolBar("File"), QToolBar("View")
         self._conditions: dict[QAction, Callable[[], object]] = {}
@@ -85,13 +86,9 @@ class Commands:
         window, editor, stack = self.window, self.editor, self.window.document.undo_stack
         undo = window.add_action("Edit", "Undo", stack.undo, "Ctrl+Z", "mdi6.undo")
         redo = window.add_action("Edit", "Redo", stack.redo, "Ctrl+Shift+Z; Ctrl+Y", "mdi6.redo")
-        for action, word, can, text in (
-            (undo, "Undo", stack.canUndoChanged, stack.undoTextChanged),
-            (redo, "Redo", stack.canRedoChanged, stack.redoTextChanged),
-        ):
-            action.setEnabled(False)
-            can.connect(action.setEnabled)
-            text.connect(partial(_name_step, action, word))
+        self._steps = undo, redo
+        stack.indexChanged.connect(self._name_steps)
+        self._name_steps()
         self.left.addSeparator()
         self.left.addActions([undo, redo])
         self.left.addSeparator()
@@ -117,6 +114,13 @@ class Commands:
         ]
         add("Select All", editor.select_all, "Ctrl+A")
         self.canvas.context_menu.addActions(actions)
+
+    def _name_steps(self) -> None:
+        stack, (undo, redo) = self.window.document.undo_stack, self._steps
+        undo.setEnabled(stack.canUndo())
+        redo.setEnabled(stack.canRedo())
+        undo.setText(f"Undo {stack.undoText()}".replace("&", "&&"))
+        redo.setText(f"Redo {stack.redoText()}".replace("&", "&&"))
 
     def _diagram_menu(self) -> None:
         editor, canvas, menu = self.editor, self.canvas, self.window.menus["Diagram"]
@@ -198,10 +202,6 @@ class Commands:
 
 def _toggle(panel: QWidget) -> None:
     panel.setVisible(panel.isHidden())
-
-
-def _name_step(action: QAction, word: str, step: str) -> None:
-    action.setText(f"{word} {step}".strip().replace("&", "&&"))
 
 
 def _show_text(bar: QToolBar, action: QAction) -> None:

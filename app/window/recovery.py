@@ -52,8 +52,8 @@ class Draft:
 
 
 class Recovery(QObject):
-    def __init__(self, document: Document, folder: Path) -> None:
-        super().__init__(document)
+    def __init__(self, document: Document, folder: Path, parent: QObject | None = None) -> None:
+        super().__init__(parent)
         self.document, self.folder = document, folder
         self._draft = Draft(folder / f"{secrets.token_hex(8)}.json")
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
