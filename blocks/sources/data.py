@@ -1,25 +1,34 @@
-import csv
-from functools import lru_cache
-from pathlib import Path
-from typing import ClassVar
+from dataclasses import fields
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...models.arrays import Array, Expr
-from ...models.errors import InputError, within
+from ...models.errors import InputError, count, quote
+from ...models.values import Variables
 from ..block import Block
 from ..execution import Frame
-from ..parameters import Choice, Entries, FileName, Text
+from ..logs.files import Contents, choose_table, version_of
+from ..logs.hints import AUTO, DATE_ORDERS, DECIMAL_MARKS, SECONDS_IN, SEPARATORS, Format, Selection
+from ..logs.playback import playback_of
+from ..logs.recording import contents_of, recording_of
+from ..logs.table import Table
+from ..logs.times import likely_time
+from ..parameters import Choice, Entries, FileName, Integer, Names, Number, Parameter, Text
 from ..signal import Signal
 
+Hints = TypeVar("Hints", Format, Selection)
 
-@lru_cache(maxsize=8)
-def _read(path: Path, size: int, modified: int) -> tuple[Signal, Array]:
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        names = tuple(name.strip() for name in next(csv.reader(file)))
-        rows = [[float(cell or "nan") for cell in row] for row in csv.reader(file) if row]
-    return Signal((len(names),), names), np.array(rows).reshape(len(rows), len(names))
+
+class _Column(Parameter[str | int]):
+    def parse(self, raw: Any, variables: Variables) -> str | int:
+        if not isinstance(raw, str | int) or isinstance(raw, bool):
+            raise InputError(f"expected a column's name or its number from 1, not {quote(raw)}")
+        return raw
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["string", "integer"]}
 
 
 class Data(Block):
@@ -32,39 +41,102 @@ class Data(Block):
     takes: ClassVar = ()
     held = True
 
-    file = FileName(None, "The log, found relative to the scene.")
-    columns = Entries([], "Names, or numbers from 1; left out, all but the time.")
-    time = Text(None, "The column of times; the run starts at its first value.")
-    between = Choice(("hold", "linear", "missing"), "What a step without a reading gives.")
+    file = FileName(None, "A CSV, TSV, xlsx, npz or MATLAB file, found relative to the scene.")
+    columns = Entries(None, "Names, or numbers from 1; left out, all with numbers but the time.")
+    time = _Column(None, "The column of times; the run starts at the earliest.")
+    period = Number(
+        None, "With no `time`, the time between rows; left out, the step.", unit="s", positive=True
+    )
+    between = Choice(
+        ("hold", "linear", "missing"),
+        "What a step without a reading gives; missing is NaN, which estimators skip.",
+    )
+    time_unit = Choice((AUTO, *SECONDS_IN), "The unit of the times.", advanced=True)
+    date_order = Choice((AUTO, *DATE_ORDERS), "How to read 01/02/2024.", advanced=True)
+    decimal = Choice((AUTO, *DECIMAL_MARKS), "The decimal mark, for 1,234.", advanced=True)
+    separator = Choice((AUTO, *SEPARATORS), "What parts the cells of a line.", advanced=True)
+    encoding = Text(None, "Such as cp1251; left out, it is detected.", advanced=True)
+    header = Integer(
+        None,
+        "The line with the names, or 0 for none; left out, it is detected.",
+        minimum=0,
+        maximum=100_000,
+        advanced=True,
+    )
+    gaps = Names([], "Further marks for no reading, such as ERR or -9999.", advanced=True)
+    sheet = Text(None, "The sheet of a workbook that has several.", advanced=True)
+    samples = Choice((AUTO, "rows", "columns"), "Which of these is one sample.", advanced=True)
+
+    @property
+    def is_periodic(self) -> bool:
+        """The rows of a log need not be a whole number of steps apart."""
+        return False
 
     def resolve(self) -> None:
-        if self.file is None:
+        if not self.file:
             raise InputError("choose a file", "file")
-        path = self.context.folder / self.file
+        if self.time is not None and self.period is not None:
+            raise InputError("give `time` or `period`, not both", "period")
         try:
-            status = path.stat()
-            header, rows = _read(path, status.st_size, status.st_mtime_ns)
-        except (OSError, ValueError, StopIteration) as error:
-            raise InputError(f"cannot read {self.file}: {error}", "file") from None
-        with within(self.file):
-            clock = None if self.time is None else header.index(self.time)
-            chosen = [header.index(entry) for entry in self.columns]
-        chosen = chosen or [index for index in range(header.width) if index != clock]
-        self.steps = np.arange(len(rows), dtype=float)
-        if clock is not None:
-            self.steps = np.rint((rows[:, clock] - rows[0, clock]) / self.context.step)
-        self.rows, self.feed_width = rows[:, chosen], len(chosen)
-        self.signal = Signal((len(chosen),), tuple(header.names[index] for index in chosen))
+            version = version_of(self.context.folder / self.file)
+            self.recording = recording_of(version, self._hints(Format), self._hints(Selection))
+        except InputError as error:
+            raise InputError(f"{self.file}: {error}", error.parameter or "file") from None
+        self.infer("columns", self.recording.names)
+        self.spacing = self.period or self.context.step
+        self.playback = playback_of(self.recording, self.spacing, self.context.step)
+        self.feed_width = len(self.recording.names)
+        self.warnings += [f"{self.file}: {text}" for text in self._doubts()]
+
+    def contents(self) -> Contents:
+        """The file's tables, which can often be had while the choice among them is still wrong."""
+        version = version_of(self.context.folder / (self.file or ""))
+        return contents_of(version, self._hints(Format))
+
+    def table(self) -> Table:
+        return choose_table(self.contents(), self._hints(Selection))
 
     def signals(self) -> dict[str, Signal]:
-        return {"out": self.signal}
+        return {"out": Signal((self.feed_width,), self.recording.names, self.recording.units)}
+
+    def facts(self) -> dict[str, Any]:
+        table, times = self.recording.table, self.recording.times
+        span = self.playback.last_step * self.context.step
+        return {
+            "Read as": table.summary,
+            "Samples": f"{len(table.lines):,} over {span:.10g} s",
+            "Time": times.kind if times else f"a row every {self.spacing:g} s",
+            "Gaps": f"{sum(self.playback.gaps):,}",
+        }
 
     def feed(self, steps: NDArray[np.int64], rng: np.random.Generator) -> Array:
-        if self.between == "linear":
-            return np.column_stack([np.interp(steps, self.steps, c) for c in self.rows.T])
-        last = np.searchsorted(self.steps, steps, side="right") - 1
-        stale = (self.steps[last] != steps) & (self.between == "missing")
-        return np.where(stale[:, None], np.nan, self.rows[last])
+        return self.playback.at(steps, self.between)
 
     def output(self, frame: Frame) -> dict[str, Expr]:
         return {"out": frame.feed}
+
+    def _hints(self, kind: type[Hints]) -> Hints:
+        given = (field.name for field in fields(kind) if field.name in self.given)
+        return kind(**{name: self.values[name] for name in given if self.values[name] is not None})
+
+    def _doubts(self) -> list[str]:
+        """Whatever makes the signal differ from the file in a way that may not be meant."""
+        recording, playback, step = self.recording, self.playback, self.context.step
+        table, doubts = recording.table, list(recording.warnings)
+        counted = not recording.times or recording.times.columns[0].unit.lower() == "sequence"
+        if table.period and counted and self.period is None:
+            if recording.times or self.spacing != table.period:
+                doubts.append(f"it gives its period as {table.period:g} s; set `period` to that")
+        elif self.time is None and self.period is None and (clock := likely_time(table)):
+            doubts.append(f"it plays a row a step; set `time` to {quote(clock.name)}, or `period`")
+        if playback.crowded_out:
+            crowded = count(playback.crowded_out, "row")
+            doubts.append(f"a step of {step:g} s leaves out {crowded}; a shorter one keeps more")
+        if self.between != "missing":
+            if gaps := sum(playback.gaps):
+                filled = f"`between` fills {count(gaps, 'gap')}"
+                doubts.append(f"{filled}; set it to missing for estimators to skip gaps")
+            if self.context.samples - 1 > playback.last_step + self.spacing / step:
+                end = playback.last_step * step
+                doubts.append(f"it ends at {end:.10g} s, and its last row is held after that")
+        return doubts
