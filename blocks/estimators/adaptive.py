@@ -26,7 +26,7 @@ from ..parameters import Choice, Flag, Integer, Number
 from ..signal import Signal
 from .adapting_estimator import AdaptingEstimator
 
-_AVERAGING = {"ema_innovation": (EmaInnovation, 0.95), "ema_measurement": (EmaMeasurement, 0.8)}
+_AVERAGING = {"ema_measurement": (EmaMeasurement, 0.8), "ema_innovation": (EmaInnovation, 0.95)}
 _WINDOWED = {"maybeck": Maybeck, "myers_tapley": MyersTapley, "likelihood": Likelihood}
 _CORRELATING = {
     "output_correlation": OutputCorrelation,
@@ -67,7 +67,7 @@ class Adaptive(AdaptingEstimator):
     window = Integer(
         100, "For the other methods, the samples that they look at.", minimum=2, maximum=10**7
     )
-    adapt_Q = Flag(True, "Whether Q is estimated.")
+    adapt_Q = Flag(None, "Whether Q is estimated; left out, yes, unless innovation_matching estimates R.")
     adapt_R = Flag(None, "Whether R is estimated; left out, it is if the method can.")
     start = Number(
         0,
@@ -115,6 +115,8 @@ class Adaptive(AdaptingEstimator):
     def resolve(self) -> None:
         super().resolve()
         self.infer("adapt_R", self.method in _WITH_R)
+        # Matching both at once lets Q dwindle while R takes up the difference.
+        self.infer("adapt_Q", not (self.method == "innovation_matching" and self.adapt_R))
         if self.adapt_R and self.method not in _WITH_R:
             message = f"{self.method} takes R as known; {', '.join(_WITH_R)} estimate it"
             self.errors.append(InputError(message, "adapt_R"))
@@ -138,6 +140,8 @@ class Adaptive(AdaptingEstimator):
             raise InputError(reason, error.parameter or "method") from None
         if "ref" in self.sources and not adaptation.uses_reference:
             self.warnings.append(f"{self.method} does not use the input 'ref'")
+        if adaptation.window * self.every > self.context.samples:
+            self.warnings.append("the run ends before the window has filled, so nothing is adapted")
         for name in self.adapted:
             level = self.values[name]
             if np.triu(level, 1).any() and not (name == "Q" and adaptation.correlated):
