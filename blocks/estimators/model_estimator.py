@@ -82,12 +82,14 @@ class ModelEstimator(Modelled, Estimator):
         Q = plant.noise_at("w", len(names)) if plant and same_noises else None
         if plant is None or Q is None:
             raise InputError("it cannot be taken from a noise block on a plant's w: set `Q`")
-        # Over several draws, noise held in the equations averages out and noise on states adds up.
+        return Q * self.process_noise_scale(plant)
+
+    def process_noise_scale(self, plant: Plant) -> float:
+        """Over several draws, noise held in the equations averages out and noise on states adds."""
         draw = plant.sources["w"].block.every if "w" in plant.sources else self.every
-        draw = max(draw, plant.every)
         if self.equations.noises:
-            return Q * min(draw / self.every, 1)
-        return Q * (self.every / plant.every)
+            return min(max(draw, plant.every) / self.every, 1)
+        return self.every / plant.every
 
     def assumed_sensor_noise(self) -> Array:
         R = self.noise_at("y", len(self.equations.outputs)) if self.plant else None
