@@ -153,7 +153,9 @@ def report_stalls() -> None:
     bench = Bench(load("four_tanks_lqr").changed({"duration": 0.1 * SAMPLES}))
     bench.runner.start()
     stall = wait_until(lambda: bench.runner.state is RunState.FINISHED)
-    print(f"  four tanks, {SAMPLES:,} steps, flat out       {1e3 * max(stall, wait_for(3)):4.0f} ms")
+    print(
+        f"  four tanks, {SAMPLES:,} steps, flat out       {1e3 * max(stall, wait_for(3)):4.0f} ms"
+    )
     bench.finish()
     bench = Bench(load("four_tanks_lqr"), speed=None)
     slider, hand = bench.sliders.rows[0].slider, QTimer(interval=16)

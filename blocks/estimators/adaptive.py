@@ -67,7 +67,9 @@ class Adaptive(AdaptingEstimator):
     window = Integer(
         100, "For the other methods, the samples that they look at.", minimum=2, maximum=10**7
     )
-    adapt_Q = Flag(None, "Whether Q is estimated; left out, yes, unless innovation_matching estimates R.")
+    adapt_Q = Flag(
+        None, "Whether Q is estimated; left out, yes, unless innovation_matching estimates R."
+    )
     adapt_R = Flag(None, "Whether R is estimated; left out, it is if the method can.")
     start = Number(
         0,
