@@ -17,6 +17,7 @@ from .adaptation import (
     from_triangle,
     least_squares,
     outer,
+    reciprocal,
     to_triangle,
     triangle_size,
 )
@@ -28,8 +29,12 @@ _LEAST_SENSOR_SHARE = 0.01
 
 
 def _noise_gain(seen: Evidence) -> Expr:
-    """W⁺ K: the noise that comes nearest to explaining the correction for each innovation."""
-    return least_squares(seen.W, seen.K)
+    """
+    W⁺ K: the noise that comes nearest to explaining the correction for each innovation. Each
+    state counts in its own standard deviations, or the one with the largest numbers would decide.
+    """
+    weights = ca.diag(reciprocal(ca.sqrt(seen.variances)))
+    return least_squares(ca.mtimes(weights, seen.W), ca.mtimes(weights, seen.K))
 
 
 def _check_noises(probe: Probe) -> None:

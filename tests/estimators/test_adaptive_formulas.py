@@ -30,6 +30,8 @@ class Run:
         self.prior = np.concatenate([[np.eye(3)], A @ self.P[:-1] @ A.T + W @ self.Q[1:] @ W.T])
         self.K = self.prior @ C.T @ inv(C @ self.prior @ C.T + self.R)
         self.corrections = (self.K @ self.nu[..., None])[..., 0]
+        spread = np.sqrt(np.diagonal(self.prior, axis1=1, axis2=2))
+        self.to_noise = pinv(W / spread[:, :, None]) / spread[:, None, :]
 
 
 def last_window(k):
@@ -78,10 +80,12 @@ def test_matching_the_corrections(method):
     it = Run(method)
     assert_allclose(it.Q[:N], np.broadcast_to(it.Q[0], it.Q[:N].shape))
     for k in range(N, 60):
-        d, span = it.corrections[last_window(k)], last_window(k)
+        span = last_window(k)
+        to_noise = it.to_noise[span]
+        d = (to_noise @ it.corrections[span, :, None])[..., 0]
         spread = d.T @ d / N if method == "maybeck" else np.cov(d.T)
-        expected = (A @ it.P[k - N : k] @ A.T - it.P[span]).mean(axis=0)
-        q = np.diag(pinv(W) @ (spread - expected) @ pinv(W).T)
+        expected = to_noise @ (A @ it.P[k - N : k] @ A.T - it.P[span]) @ to_noise.swapaxes(1, 2)
+        q = np.diag(spread - expected.mean(axis=0))
         assert_allclose(it.Q[k + 1], np.diag(abs(q)), atol=1e-10)
 
 
@@ -91,7 +95,7 @@ def test_matching_the_innovations():
         observed = it.nu[last_window(k)].T @ it.nu[last_window(k)] / N
         r = np.maximum(np.diag(observed - C @ it.prior[k] @ C.T), 0.01 * np.diag(observed))
         assert_allclose(it.R[k + 1], np.diag(r), atol=1e-10)
-        gain = pinv(W) @ it.K[k]
+        gain = it.to_noise[k] @ it.K[k]
         assert_allclose(it.Q[k + 1], gain @ observed @ gain.T, atol=1e-10)
 
 
