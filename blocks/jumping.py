@@ -27,17 +27,31 @@ class Modes(Parameter[tuple[Mode, ...]]):
         return {"type": "array", "minItems": 1, "items": table}
 
 
+class Units(Names):
+    """Unlike names, they may repeat."""
+
+    def parse(self, raw: Any, variables: Variables) -> tuple[str, ...]:
+        units = raw if isinstance(raw, list | tuple) else [raw]
+        return tuple(Names.parse(self, [unit], variables)[0] for unit in units)
+
+
 class Jumping(Block):
     held = True
 
-    modes = Modes(None, "The matrices A, B, G, C and D of each mode; left out, the plant's.")
-    states = Names(None, "Names for the states; left out, the plant's or x1, x2, ...")
+    modes = Modes(
+        None, "The matrices A, B, G, C and D of each mode; left out, the plant's.", advanced=True
+    )
+    states = Names(
+        None, "Names for the states; left out, the plant's or x1, x2, ...", advanced=True
+    )
+    units = Units(None, "The unit of each state, for the plots.", advanced=True)
 
     def resolve(self) -> None:
         size = len(self.modes[0].A)
         self.infer("states", tuple(f"x{index + 1}" for index in range(size)))
-        if len(self.states) != size:
-            raise InputError(f"expected {count(size, 'name')}, not {len(self.states)}", "states")
+        for key, word in (("states", "name"), ("units", "unit")):
+            if (texts := self.values[key]) is not None and len(texts) != size:
+                raise InputError(f"expected {count(size, word)}, not {len(texts)}", key)
         chain = self.sources["mode"].block if "mode" in self.sources else None
         if isinstance(chain, MarkovChain):
             chain.settle()
@@ -47,7 +61,7 @@ class Jumping(Block):
 
     @property
     def state_signal(self) -> Signal:
-        return Signal((len(self.states),), self.states)
+        return Signal((len(self.states),), self.states, self.units or ())
 
     @property
     def output_signal(self) -> Signal:
@@ -58,7 +72,8 @@ class Jumping(Block):
             is_copy = (np.array(rows) == np.eye(len(self.states))[state]).all()
             is_new = self.states[state] not in names
             names.append(self.states[state] if is_copy and is_new else f"y{index + 1}")
-        return Signal((len(names),), tuple(names))
+        units = dict(zip(self.states, self.units or (), strict=False))
+        return Signal((len(names),), tuple(names), tuple(units.get(name, "") for name in names))
 
     def requires(self, port: Port) -> bool:
         return bool(self.modes[0].B.size) if port.name == "u" else super().requires(port)

@@ -31,6 +31,10 @@ class Imm(JumpEstimator):
 
     start = Integer(None, "The mode at t = 0; left out, all are equally likely.", minimum=1)
 
+    @property
+    def corrections(self) -> int:
+        return len(self.modes) ** 2
+
     def resolve(self) -> None:
         super().resolve()
         self.settle_transitions()

@@ -17,6 +17,9 @@ from ..sources.markov_chain import MarkovChain, Transitions
 from .estimator import Estimator
 from .model_estimator import ModelEstimator
 
+# Kalman filters times the cube of their size; past this, compiling takes too long.
+_MOST_WORK = 10**6
+
 
 class JumpEstimator(Jumping, Estimator):
     x0 = Vector(0, "The prior estimate at t = 0.")
@@ -30,9 +33,18 @@ class JumpEstimator(Jumping, Estimator):
     def plant(self) -> JumpPlant | None:
         return nearest(self.upstream("y"), JumpPlant)
 
+    @property
+    def corrections(self) -> int:
+        """How many Kalman corrections a sample takes."""
+        return 1
+
     def resolve(self) -> None:
         self._borrow_from_plant()
         super().resolve()
+        largest = int((_MOST_WORK / self.corrections) ** (1 / 3) + 1e-9)
+        if (size := max(*self.modes[0].G.shape, *self.modes[0].D.shape)) > largest:
+            reason = f"{size} states, outputs or noises pass this filter's limit of {largest}"
+            raise InputError(reason, "modes")
         if self.Q is None:
             with self.checking("Q"):
                 self.infer("Q", self._plant_noise("w", "Q"))
@@ -57,9 +69,11 @@ class JumpEstimator(Jumping, Estimator):
         if self.modes is None and self.every != plant.every:
             reason = f"the plant's modes hold for a period of {plant.dt:g}"
             raise InputError(f"{reason}: leave this out, or set `modes`", "period")
-        self.infer("modes", plant.modes)
+        self.modes = self.modes or plant.modes
         if len(plant.states) == len(self.modes[0].A):
             self.infer("states", plant.states)
+            if plant.units:
+                self.infer("units", plant.units)
 
     def _plant_noise(self, port: str, name: str) -> Array:
         plant, width = self.plant, self.wanted(port).width

@@ -95,7 +95,8 @@ class TestBothFilters:
         assert_allclose(result.diagram.blocks["it"].R, R + 4 * np.eye(2))
 
     def test_take_their_names_and_their_truth_from_the_plant(self, kind):
-        result = run(beside_kf(kind, states=["place", "speed"]))
+        result = run(beside_kf(kind, states=["place", "speed"], units=["m", "m/s"]))
+        assert result.diagram.signals["it.x"].units == ("m", "m/s")
         assert result.names("it.innovation") == ("place", "y2")
         assert list(result.metrics["it"]["rmse"]) == ["place", "speed"]
 
@@ -131,7 +132,9 @@ class TestBothFilters:
         ("plant.modes", [{"A": "eye(2)", "C": [1, 2, 3]}], "C needs 2 columns, not 3"),
         ("plant.modes", [{"A": 1}, {"A": "eye(2)"}], "mode 2: A is 2×2, but in mode 1 it is 1×1"),
         ("plant.states", ["a"], "expected 2 names"),
+        ("plant.units", ["m"], "expected 2 units"),
         ("plant.x0", [1, 2, 3], "expected 2 numbers"),
+        ("optimal.modes", [{"A": "eye(101)"}, {}], "limit of 100"),
         ("optimal.mu", 0, "greater than 0"),
         ("optimal.Q", [1, 2, 3], "a diagonal of 2"),
         ("optimal.period", 2, "hold for a period of 1"),
