@@ -13,8 +13,9 @@ _FLATTENING = 1 / 298.257223563
 _ECCENTRICITY_SQUARED = _FLATTENING * (2 - _FLATTENING)
 _DEGREE = math.pi / 180
 
-# The names under which models and blocks hold a radar's Place, a position and a velocity.
+# The names under which models and blocks hold a radar's Place, what it sees, and a target's state.
 SITE_NAMES = ("radar_latitude", "radar_longitude", "radar_altitude")
+SIGHT_NAMES = ("range", "azimuth", "elevation")
 POSITION_NAMES = ("x", "y", "z")
 VELOCITY_NAMES = ("vx", "vy", "vz")
 

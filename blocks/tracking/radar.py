@@ -3,7 +3,7 @@ from typing import ClassVar
 import casadi as ca
 
 from ...models.arrays import Expr
-from ...models.geodesy import POSITION_NAMES, Place
+from ...models.geodesy import POSITION_NAMES, SIGHT_NAMES, Place
 from ..block import Block, Port
 from ..execution import Frame
 from ..parameters import Number
@@ -29,8 +29,7 @@ class Radar(Block):
     altitude = Number(45, "Of the site, above the WGS 84 ellipsoid.", unit="m", tunable=True)
 
     def signals(self) -> dict[str, Signal]:
-        names = ("range", "azimuth", "elevation")
-        return {"out": Signal((3,), names, ("m", "rad", "rad"), frozenset({"azimuth"}))}
+        return {"out": Signal((3,), SIGHT_NAMES, ("m", "rad", "rad"), frozenset({"azimuth"}))}
 
     def prepare(self) -> None:
         self.entries = find_entries(self.inputs["in"], POSITION_NAMES)
