@@ -77,3 +77,17 @@ def test_the_sample_log_replays_the_simulated_flight():
     replayed = run(load("radar_airliner"), overrides={"replay": 1})
     assert_allclose(replayed["flight.out"][:, :3], replayed["logged.position"])
     assert_allclose(replayed["flight.out"][::6, :3], replayed["simulated.position"][::6], atol=10)
+
+
+@pytest.mark.skipif(not FLIGHT.exists(), reason="the recorded flight is not here")
+@pytest.mark.parametrize("site", [(41.8, 12.25), (37.94, 23.94), (38.7755, -9.1353)])
+def test_the_airliner_scene_tracks_a_real_flight(site):
+    changes = {"replay": 1, "log.file": str(FLIGHT), "duration": 21_090}
+    changes |= {"start_latitude": 41.795, "start_longitude": 12.242}
+    changes |= {"site_latitude": site[0], "site_longitude": site[1]}
+    result = run(load("radar_airliner"), overrides=changes)
+    tel_aviv = Place(32.005, 34.877, 0).position()
+    assert np.linalg.norm(result["flight.out"][-1, :3] - tel_aviv) < 2000
+    for name in ("ekf", "ukf"):
+        assert result[f"{name}.ok"].all()
+        assert rmse(result)[name] < 0.35 * scatter(result, Place(*site, 45))
