@@ -89,7 +89,8 @@ class Lqr(Modelled):
         self.regulator = lqr(A, B, Q, self.R, discrete, names)
         if not discrete:
             A, B = self._with_integrals(linear.sampled(self.dt))
-            if np.abs(np.linalg.eigvals(A - B @ self.regulator.K)).max() >= 1:
+            loop = A - B @ self.regulator.K
+            if not np.isfinite(loop).all() or np.abs(np.linalg.eigvals(loop)).max() >= 1:
                 self.warnings.append(
                     f"this continuous gain is unstable when sampled every {self.dt:g} s; "
                     "use the discrete design or a shorter period"
