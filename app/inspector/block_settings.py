@@ -1,5 +1,6 @@
 """The rows of a block's form, from its declaration and from what the checks worked out."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -9,16 +10,18 @@ from ...blocks.block import Block
 from ...blocks.estimators.model_estimator import ModelEstimator
 from ...blocks.modelled import Modelled
 from ...blocks.parameters import Entries, ModelName, Number, Overrides, Parameter
+from ...blocks.sources.data import Data
 from ...engine.diagram import Diagram
 from ...engine.scene import Scene
 from ...engine.sheet import SHEET_KEYS, SUBSYSTEM
-from ...models.errors import quote
+from ...models.errors import InputError, quote
 from ...models.library import builtin_definitions, builtin_model
 from ...models.model import Model
 from .notation import brief, write_value
 from .setting import Setting
 
 _UNDECLARED: Parameter[Any] = Parameter(None, "")
+_MOST_OPTIONS = 200
 
 
 def declared_settings(scene: Scene, diagram: Diagram, path: str) -> list[Setting]:
@@ -142,9 +145,19 @@ def _entry_names(block: Block, name: str) -> tuple[str, ...]:
 def _options(scene: Scene, block: Block, name: str) -> tuple[str, ...]:
     if isinstance(block.declared()[name], ModelName):
         return tuple(dict.fromkeys([*scene.data.get("models", {}), *builtin_definitions()]))
+    if isinstance(block, Data):
+        with suppress(InputError):
+            return _log_options(block, name)
     if model := model_of(block):
         by_name = {"estimate": tuple(model.parameters), "integrate": model.outputs}
         return by_name.get(name, ())
     if isinstance(block.declared()[name], Entries) and block.inputs:
         return next(iter(block.inputs.values())).names
     return ()
+
+
+def _log_options(block: Data, name: str) -> tuple[str, ...]:
+    if name == "sheet" and (contents := block.contents()).has_sheets:
+        return tuple(contents.tables)
+    columns = block.table().columns[:_MOST_OPTIONS] if name in ("columns", "time") else []
+    return tuple(c.name for c in columns if c.holds_numbers or (name == "time" and c.holds_times))

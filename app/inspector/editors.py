@@ -182,7 +182,7 @@ class RecordsEditor(ProseEditor):
     def present(self, setting: Setting) -> None:
         # A default of this size is edited, not typed again.
         start = setting.parameter.default if setting.raw is None else setting.raw
-        super().present(replace(setting, raw=start, fallback=""))
+        super().present(replace(setting, raw=start))
 
 
 def basic_editor(parameter: Parameter[Any]) -> type[Editor]:

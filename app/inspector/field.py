@@ -53,7 +53,7 @@ class Field(QWidget):
         if isinstance(self.editor, MatrixEditor):
             self.lines.addWidget(self.editor.below)
         self.lines.addWidget(self.messages)
-        self.lines.addWidget(Label("help", parameter.help))
+        self.lines.addWidget(Label("help", parameter.help.replace("`", "")))
         self.setFocusProxy(self.editor)
 
     def present(self, setting: Setting, label_width: int, unit_width: int) -> None:
@@ -118,9 +118,13 @@ class Field(QWidget):
 
     def _browse(self) -> None:
         folder = self.document.scene.folder
-        name, _ = QFileDialog.getOpenFileName(self, "Choose a file", str(folder))
-        if name:
-            self.editor.choose(relative_name(Path(name), folder))
+        dialog = QFileDialog(self, "Choose a file", str(folder))
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        dialog.fileSelected.connect(
+            lambda name: self.editor.choose(relative_name(Path(name), folder))
+        )
+        dialog.open()
 
 
 class SliderRange(QWidget):

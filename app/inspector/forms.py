@@ -3,18 +3,21 @@
 import inspect
 from contextlib import nullcontext, suppress
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from ...blocks.block import Block
 from ...blocks.registry import find_block_type
+from ...blocks.sources.data import Data
 from ...engine.diagram import Diagram
 from ...models.model import Model
 from ..document import Document
 from . import block_settings, scene_settings
 from .facts import Facts
 from .field import Field
+from .log_dialog import LogDialog
 from .model_dialog import edit_model
 from .sections import Section, SettingsSection
 from .text_boxes import LineBox
@@ -73,7 +76,11 @@ class BlockForm(Form):
         kind = find_block_type(spec["type"])
         about = " ".join(inspect.cleandoc(kind.__doc__ or "").split()) if kind else ""
         super().__init__(document, path.rpartition("/")[2], kind.title if kind else spec["type"])
-        self.lines.insertWidget(2, Label("help", about))
+        self.lines.insertWidget(2, Label("help", about.replace("`", "")))
+        if kind is Data:
+            preview = QPushButton("Preview…")
+            preview.clicked.connect(self._preview_log)
+            self.lines.addWidget(preview)
         self.main = SettingsSection(document, "Parameters")
         self.model = SettingsSection(document, "Model parameters")
         tucked = [n for n, p in kind.declared().items() if p.advanced] if kind else []
@@ -106,6 +113,15 @@ class BlockForm(Form):
             self._show_facts()
         elif self._facts_of is not diagram:
             self._facts_timer.start()
+
+    def _preview_log(self) -> None:
+        def take(spec: dict[str, Any], run: dict[str, float]) -> None:
+            with self.document.edit(f"Change how {self.path} reads its log") as scene:
+                scene.spec(self.path).clear()
+                scene.spec(self.path).update(spec)
+                scene.data |= run
+
+        LogDialog(self.document, self.document.scene.spec(self.path), take, self.window()).open()
 
     def _show_facts(self) -> None:
         self._facts_of = diagram = self.document.diagram

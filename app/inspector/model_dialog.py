@@ -95,7 +95,7 @@ class ModelDialog(QDialog):
             signal.connect(self._check_soon)
         self.form.activated.connect(self.check)
         self.boxes["equations"].setFocus()
-        self.resize(self.fontMetrics().height() * 54, self.fontMetrics().height() * 36)
+        self.resize(self.fontMetrics().height() * 68, self.fontMetrics().height() * 36)
 
     def load(self, definition: dict[str, Any]) -> None:
         for key, text in model_text.texts_of(definition).items():

@@ -113,17 +113,24 @@ def brief(value: Any) -> str:
     """A value that was worked out, rounded to be read at a glance."""
     if isinstance(value, str) or value is None:
         return value or ""
+    if hasattr(value, "_asdict") or isinstance(value, dict):
+        fields = value if isinstance(value, dict) else value._asdict()
+        return "{" + ", ".join(f"{key}: {brief(entry)}" for key, entry in fields.items()) + "}"
+    if isinstance(value, tuple | list):
+        return ", ".join(map(brief, value))
     if not isinstance(value, float | np.ndarray):
-        return write_value(list(value) if isinstance(value, tuple) else value)
+        return str(value)
     array = np.asarray(value)
-    if array.size and (array == array.flat[0]).all() and (array.ndim < 2 or array.size == 1):
+    if not array.size:
+        return "[]"
+    if (array == array.flat[0]).all() and (array.ndim < 2 or array.size == 1):
         return rounded(array.flat[0])
     if array.ndim == 2 and np.array_equal(array, np.diag(diagonal := np.diag(array))):
         if (diagonal == diagonal[0]).all():
             factor = "" if diagonal[0] == 1 else f"{rounded(diagonal[0])}*"
             return f"{factor}eye({len(array)})"
         return f"diag({', '.join(map(rounded, diagonal))})"
-    if array.size > _MOST_SHOWN:
+    if array.size > _MOST_SHOWN or array.ndim > 2:
         return "×".join(map(str, array.shape)) + " numbers"
     return "[" + "; ".join(", ".join(map(rounded, row)) for row in np.atleast_2d(array)) + "]"
 

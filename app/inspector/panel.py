@@ -42,12 +42,14 @@ class Inspector(Themed):
         if (document.scene, chosen) != self._subject:
             self._subject = document.scene, chosen
             old, self.form = self.form, self._form_for([path for path, _ in chosen])
+            self.form.refresh()  # or the first frame would have the empty form's height
             self._area.takeWidget()
             self._area.setWidget(self.form)
             for draft in old.findChildren(Draft):
                 draft.flush()
             old.deleteLater()
-        self.form.refresh()
+        else:
+            self.form.refresh()
         self._order_tabs()
 
     def _form_for(self, paths: list[str]) -> Form:

@@ -59,7 +59,7 @@ class Messages(QWidget):
         self.hide()
 
     def say(self, messages: list[str]) -> None:
-        lines = [line for message in messages for line in message.split("\n")]
+        lines = [line for message in messages if message for line in message.split("\n")]
         pointing = [line[4:] for line in lines if line.startswith("    ")][:2]
         # The excerpt is cut so that the pointer stays in sight in a narrow panel.
         start = max(len(pointing[-1]) - 24, 0) if pointing else 0
@@ -131,7 +131,10 @@ def style_sheet() -> str:
     fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).family()
     return f"""
         #form, #form QScrollArea {{ background: {theme.window}; border: none; }}
-        QLabel, QCheckBox {{ color: {theme.text}; background: transparent; }}
+        QLabel {{ color: {theme.text}; background: transparent; }}
+        QCheckBox::indicator:unchecked, QTableView::indicator:unchecked {{
+            width: 12px; height: 12px; background: {theme.surface};
+            border: 1px solid {theme.muted}; border-radius: 2px; }}
         QLabel[role=heading] {{ font-size: {size * 1.25}pt; font-weight: 600; }}
         QLabel[role=muted], QLabel[role=help] {{ color: {theme.muted}; }}
         QLabel[role=help] {{ font-size: {size * 0.88}pt; }}

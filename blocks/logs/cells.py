@@ -17,7 +17,7 @@ _MANTISSAS = {
     ",": re.compile(r"\d*(?:,\d+)?|[1-9]\d{0,2}(?:([. '])\d{3})(?:\1\d{3})*(?:,\d+)?"),
 }
 _NUMBER = re.compile(r"([+-]?)([\d.,](?:[\d.,' ]*[\d.])?)(?:[eEdD]([+-]?\d+))?\s*(\D.*)?")
-_SAME_MEANING = str.maketrans("−–\u00a0\u202f\u2009’", "--   '")
+_SAME_MEANING = str.maketrans("−–－＋．，\u00a0\u202f\u2009’", "---+.,   '")
 _TIME = re.compile(
     r"(?i)(?:[a-z]{3,9},? )?(?:\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|\d{4}-\d\d$|\d+:\d\d|\d{8}T\d"
     r"|(?:\d{1,4}[-. ]+)?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-., ]+\d)"

@@ -33,8 +33,9 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, bool]:
         raise InputError(reason, "encoding") from None
     # Loggers that lose power leave zeros at the end, and DOS leaves a Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
-    if "\0" in text or (encoding and re.search("[\ud800-\udfff]", text)):
+    if 50 * text.count("\0") > len(text) or (encoding and re.search("[\ud800-\udfff]", text)):
         raise InputError("it is not a table in text, an xlsx workbook, or a NumPy or MATLAB file")
+    text = text.replace("\0", "\ufffd")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, name, guessed
@@ -52,6 +53,9 @@ def _wide_encoding(data: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     """Only names depend on it. Lone letters such as ° and ö tell a detector nothing."""
     start = data[:_LOOKED_AT]
+    damaged = start.decode("utf-8", "replace")
+    if len(re.findall(r"[^\0-\x7f]", damaged)) >= 2 * damaged.count("\ufffd") > 0:
+        return "utf-8"  # with a stray byte
     if not re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff][@-~]){3}", start):
         return "cp1252"
     from charset_normalizer import from_bytes

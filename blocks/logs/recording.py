@@ -25,6 +25,7 @@ class Recording:
     """`values` has a row for each sample, with NaN for a gap."""
 
     table: Table
+    columns: tuple[Column, ...]
     names: tuple[str, ...]
     units: tuple[str, ...]
     values: Array
@@ -81,10 +82,14 @@ def recording_of(file: Version, form: Format, selection: Selection) -> Recording
         if np.isnan(values[:, index]).all():
             raise InputError(f"{quote(column.name)} holds no numbers", "columns")
     names = _distinct([name for name, _ in chosen])
+    if not (selection.columns or table.period):
+        empty = [c for c in table.columns if not (c.unnamed or c.holds_numbers or any(c.texts()))]
+        warnings += [f"{quote(column.name)} is empty, and was left out" for column in empty[:3]]
     if table.guessed_encoding and not "".join((*names, *units)).isascii():
         guess = f"the file does not say its encoding, so {table.guessed_encoding} was assumed"
         warnings.append(f"{guess}; if names or units are garbled, set `encoding`")
-    return Recording(table, names, tuple(units), values, times, tuple(warnings))
+    columns = tuple(column for _, column in chosen)
+    return Recording(table, columns, names, tuple(units), values, times, tuple(warnings))
 
 
 def usual_columns(table: Table, clocks: list[Column]) -> list[Column]:

@@ -177,7 +177,9 @@ def _unit_by_size(values: Array, low: float, high: float, column: Column) -> tup
         step = float(np.median(np.diff(np.unique(values[~np.isnan(values)]))))
         is_round = abs(step / float(f"{step:.2g}") - 1) < 1e-4
         whole_seconds = abs(step * DAY - round(step * DAY)) < 0.1 < step * DAY
-        if "date" in column.name.lower() or (whole_seconds and not is_round):
+        if re.search(r"(?i)\bdate", column.name):
+            return "day", "days, as spreadsheets and MATLAB count them"
+        if whole_seconds and not is_round:
             reason = f"{quote(column.name)} may count seconds, or days as spreadsheets do"
             raise InputError(f"{reason}; set `time_unit` to s or day", "time_unit")
     if column.unit and not re.fullmatch(r"(?i)years?|a|sequence|samples?|utc|unix", column.unit):

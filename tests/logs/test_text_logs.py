@@ -41,6 +41,8 @@ FORMS = {
     "German thousands": GERMAN.replace("1200", "1.200"),
     "French thousands": GERMAN.replace("1200", "1\u202f200"),
     "Swiss thousands": CLEAN.replace("1200", "1'200"),
+    "full-width digits": CLEAN.replace("-2.25", "－２．２５"),
+    "a zero byte in a note": CLEAN.replace("\n", ",note\n").replace("30,note", "30,no\0te"),
     "true minus": CLEAN.replace("-", "−"),
     "Fortran exponent": CLEAN.replace("0.003", "3.0D-03"),
     "spaces after commas": CLEAN.replace(",", " , "),
@@ -171,6 +173,14 @@ def test_a_number_can_mark_a_gap(write):
 def test_rows_that_are_short_or_blank_are_mentioned(write):
     assert "line 3 ('2') was short" in warnings_of(write("a,b\n1,2\n2\n3,4\n5,6\n"))[0]
     assert "line 3 was passed over" in warnings_of(write("a\n1\n\n3\n4\n5\n"))[0]
+
+
+def test_an_empty_column_is_mentioned(write):
+    assert "'b' is empty" in warnings_of(write("a,b,c\n1,,2\n3,,4\n"), duration=1)[0]
+
+
+def test_a_stray_byte_does_not_garble_the_names(write):
+    assert signal_of(write("Höhe,é,note\n1,2,a".encode() + b"\xff\n")).names == ("Höhe", "é")
 
 
 def test_units_come_from_the_names_or_from_a_row_of_their_own(write):
