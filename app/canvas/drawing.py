@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtWidgets import QGraphicsScene
@@ -49,6 +49,7 @@ class Drawing(QGraphicsScene):
         self._note_homes: list[Place] = []
         self._boxes: dict[str | int, tuple[Box, ...]] = {}
         self._selection = Selection()
+        self._marked: set[Wire] = set()
 
     def forget_routes(self) -> None:
         self._router = Router()
@@ -76,6 +77,7 @@ class Drawing(QGraphicsScene):
         self._show_notes(sheet.data.get("notes", []))
         self._styles = {wire: self._style(wire, diagram, path, tints) for wire in self._wiring}
         self.displace(Selection.of(self.shapes, notes=range(len(self.notes))), 0, 0, hurried=False)
+        self._show_wires(list(self.wires))
 
     def _show_blocks(self, tints: Mapping[str, str | None]) -> None:
         for name in self.blocks.keys() - self.shapes.keys():
@@ -137,23 +139,18 @@ class Drawing(QGraphicsScene):
             size = item.rect().size().toSize()
             self._boxes[index] = (Box(x, y, x + size.width(), y + size.height()),)
         boxes = {box for boxes in self._boxes.values() for box in boxes}
-        self._router.update(boxes, self.pins, self._wiring, hurried)
-        self._show_wires(self._selection.wires)
+        self._show_wires(self._router.update(boxes, self.pins, self._wiring, hurried))
 
-    def _show_wires(self, marked: Collection[Wire]) -> None:
-        routes, labelled = self._router.routes, set()
-        for wire in self.wires.keys() - routes.keys():
-            self.removeItem(self.wires.pop(wire))
-        for wire, route in routes.items():
-            colour, label = self._styles[wire]
-            look = WireLook(
-                route, self.theme, colour, label, wire[:2] not in labelled, wire in marked
-            )
-            labelled.add(wire[:2])
-            if wire not in self.wires:
-                self.wires[wire] = WireItem(look)
-                self.addItem(self.wires[wire])
-            self.wires[wire].restyle(look)
+    def _show_wires(self, wires: Iterable[Wire]) -> None:
+        for wire in sorted(wires):
+            if route := self._router.routes.get(wire):
+                look = WireLook(route, self.theme, *self._styles[wire], wire in self._marked)
+                if wire not in self.wires:
+                    self.wires[wire] = WireItem(look)
+                    self.addItem(self.wires[wire])
+                self.wires[wire].restyle(look)
+            elif wire in self.wires:
+                self.removeItem(self.wires.pop(wire))
 
     def mark(self, selection: Selection) -> None:
         self._selection = selection
@@ -161,11 +158,12 @@ class Drawing(QGraphicsScene):
             item.restyle(item.look._replace(selected=name in selection.blocks))
         for index, note in enumerate(self.notes):
             note.mark(index in selection.notes)
-        self._show_wires(selection.wires)
+        self.mark_wires(())
 
     def mark_wires(self, wires: Collection[Wire]) -> None:
         """For a moment, as well as those that are selected."""
-        self._show_wires({*wires, *self._selection.wires})
+        before, self._marked = self._marked, {*wires, *self._selection.wires}
+        self._show_wires(before ^ self._marked)
 
     def light(self, terminals: Collection[Terminal]) -> None:
         lit = defaultdict(set)

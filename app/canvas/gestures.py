@@ -129,7 +129,9 @@ class Move(Gesture):
         self.drawing.displace(self.moving, 0, 0)
 
     def drop(self, point: QPointF) -> None:
-        if self.offset != (0, 0):
+        if self.offset == (0, 0):
+            self.drawing.displace(self.moving, 0, 0, hurried=False)
+        else:
             with self.editor.edit("Move") as edit:
                 edit.move(self.moving, *self.offset)
                 if self.splice and self.loose:
@@ -176,7 +178,7 @@ class Connect(Gesture):
             else Pin(round(point.x()), round(point.y()), -fixed.facing)
         )
         route = plain_route(*((fixed, loose) if self.anchor.is_output else (loose, fixed)))
-        look = WireLook(route, self.drawing.theme, label="1" if end else "", marked=True)
+        look = WireLook(route, self.drawing.theme, label=" " if end else "", marked=True)
         if self.preview is None:
             self.preview = WireItem(look)
             self.drawing.addItem(self.preview)

@@ -148,8 +148,6 @@ class WireLook(NamedTuple):
     colour: str = ""
     # The signal's size; a wire whose size is not known yet is dashed.
     label: str = ""
-    # Of the wires that share an output, one carries the label.
-    labelled: bool = False
     marked: bool = False
 
 
@@ -179,7 +177,7 @@ class WireItem(QGraphicsRectItem):
         look, theme = self.look, self.look.theme
         plain = QColor(look.colour) if look.colour else blend(theme.text, theme.surface, 0.72)
         colour = QColor(theme.accent) if look.marked else plain
-        width = (1.3 if look.label in ("", "1") else 1.8) * theme.scale + 0.9 * look.marked
+        width = (1.3 if look.label.strip() in ("", "1") else 1.8) * theme.scale + 0.9 * look.marked
         painter.setPen(pen(colour, width, dashed=not look.label))
         painter.drawPolyline(self._line)
         painter.setPen(Qt.PenStyle.NoPen)
@@ -187,7 +185,7 @@ class WireItem(QGraphicsRectItem):
         painter.drawPolygon(self._head)
         if look.route.junction:
             painter.drawEllipse(QPointF(*look.route.junction), 1.6 + width, 1.6 + width)
-        if look.labelled and look.label and _is_legible(painter):
+        if look.label and not look.route.junction and _is_legible(painter):
             (x, y), (ahead, _) = look.route.points[:2]
             area = QRectF(x + 3 if ahead > x else x - 39, y - 13, 36, 12)
             draw_text(

@@ -56,6 +56,8 @@ class _Arrangement:
             self.entering[wire.target].append(wire)
             self.leaving[wire.source].append(wire)
         self.rank = {name: index for index, name in enumerate(shapes)}
+        ends = [n for n, s in shapes.items() if s.kind == "compare" or s.category == "Estimators"]
+        self.main_line = set().union(*nx.bfs_layers(self.flow.links.reverse(copy=False), ends))
 
     def places(self) -> dict[str, Place]:
         for root in self.flow.roots:
@@ -104,10 +106,10 @@ class _Arrangement:
         return [name for name in (root, *band) if name in self.top]
 
     def _forward_order(self, name: str) -> tuple[int, bool, int, int]:
-        """In a column, sinks come last, and the rest follow the ports that they feed."""
+        """In a column, the way to the estimates comes first, in the order of the compare scope."""
         fed = [w for w in self.leaving[name] if self.shapes[w.target].kind == "compare"]
         height = self._input_height(fed[0]) if fed else 0
-        is_aside = not self.leaving[name] and self.shapes[name].kind != "compare"
+        is_aside = name not in self.main_line
         return self.column[name], is_aside, height, self.rank[name]
 
     def _follow(self, name: str) -> None:

@@ -1,7 +1,6 @@
 """Routes wires at right angles around blocks. The wires of one output share a trunk."""
 
-from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -31,10 +30,11 @@ class Route(NamedTuple):
 
 class _Net(NamedTuple):
     source: Pin
-    targets: tuple[tuple[Wire, Pin], ...]
+    targets: list[tuple[Wire, Pin]]
 
 
 class _Laid(NamedTuple):
+    net: _Net
     paths: list[list[Cell]]
     segments: list[Box]
     bounds: Box
@@ -59,47 +59,82 @@ class Router:
         self.routes: dict[Wire, Route] = {}
         self._maze = Maze()
         self._boxes: set[Box] = set()
-        self._pins: set[Pin] = set()
-        self._laid: dict[_Net, _Laid] = {}
-        self._provisional: set[_Net] = set()
+        self._pins: dict[Terminal, Pin] = {}
+        self._wires: Sequence[Wire] = []
+        # The wires at each port.
+        self._attached: dict[Terminal, list[Wire]] = {}
+        self._laid: dict[Terminal, _Laid] = {}
+        self._provisional: set[Terminal] = set()
 
     def update(
         self,
-        boxes: Collection[Box],
+        boxes: set[Box],
         pins: Mapping[Terminal, Pin],
         wires: Sequence[Wire],
         hurried: bool = False,
-    ) -> None:
-        """What is routed in a hurry, as during a drag, is redone by the next thorough update."""
-        added, removed = set(boxes) - self._boxes, self._boxes - set(boxes)
-        for box in added | removed:
-            self._maze.mark_box(box, box in added)
-        for pin in self._pins ^ (fresh := set(pins.values())):
-            self._maze.mark_pin(pin, pin in fresh)
-        self._boxes, self._pins = set(boxes), fresh
-        nets = _nets(pins, wires)
-        for net in list(self._laid):
-            if net not in nets or self._is_disturbed(net, added, removed, hurried):
-                self._maze.mark_paths(self._laid.pop(net).paths, False)
-                self._provisional.discard(net)
-                for wire, _ in net.targets:
-                    del self.routes[wire]
-        waiting = sorted((net for net in nets if net not in self._laid), key=_difficulty)
-        is_rushed = hurried or sum(len(net.targets) for net in waiting) > _MANY_WIRES
-        for net in waiting:
-            self._lay(net, _HURRIED if is_rushed else _THOROUGH)
+    ) -> set[Wire]:
+        """
+        Returns the wires whose routes may have changed. What is routed in a hurry, as during a
+        drag, is redone by the next thorough update.
+        """
+        disturbed = self._take_boxes(boxes) | self._take_ends(pins, wires)
+        if not hurried:
+            disturbed |= self._provisional
+            self._provisional = set()
+        changed = set()
+        for source in disturbed & self._laid.keys():
+            laid = self._laid.pop(source)
+            self._maze.mark_paths(laid.paths, False)
+            for wire, _ in laid.net.targets:
+                del self.routes[wire]
+                changed.add(wire)
+        nets = {source: net for source in sorted(disturbed) if (net := self._net(source))}
+        is_rushed = hurried or sum(len(net.targets) for net in nets.values()) > _MANY_WIRES
+        for source, net in sorted(nets.items(), key=lambda item: _difficulty(item[1])):
+            self._laid[source] = self._lay(net, _HURRIED if is_rushed else _THOROUGH)
+            changed.update(wire for wire, _ in net.targets)
         if hurried:
-            self._provisional.update(waiting)
+            self._provisional.update(nets)
+        return changed
 
-    def _is_disturbed(self, net: _Net, added: set[Box], removed: set[Box], hurried: bool) -> bool:
-        laid = self._laid[net]
-        if hurried:
-            near = [box for box in added if box.meets(laid.bounds, 1)]
-            return any(box.meets(segment, 1) for box in near for segment in laid.segments)
-        changed = (*added, *removed)
-        return net in self._provisional or any(box.meets(laid.bounds, 2 * GRID) for box in changed)
+    def _take_boxes(self, boxes: set[Box]) -> set[Terminal]:
+        """Returns the outputs whose wires are now covered. Those nearby become provisional."""
+        changed, self._boxes, covered = boxes ^ self._boxes, boxes, set()
+        for box in changed:
+            self._maze.mark_box(box, box in boxes)
+        reach = Box.around(changed) if changed else None
+        for source, laid in self._laid.items():
+            if reach and reach.meets(laid.bounds, 2 * GRID):
+                for box in (box for box in changed if box.meets(laid.bounds, 2 * GRID)):
+                    self._provisional.add(source)
+                    if box in boxes and any(map(box.meets, laid.segments)):
+                        covered.add(source)
+        return covered
 
-    def _lay(self, net: _Net, efforts: Sequence[tuple[float, int]]) -> None:
+    def _take_ends(self, pins: Mapping[Terminal, Pin], wires: Sequence[Wire]) -> set[Terminal]:
+        """Returns the outputs whose wires have come, gone or had an end moved."""
+        touched = set()
+        if wires != self._wires:
+            touched = set(wires) ^ set(self._wires)
+            self._wires, self._attached = wires, {}
+            for wire in dict.fromkeys(wires):
+                for end in _ends(wire):
+                    self._attached.setdefault(end, []).append(wire)
+        for terminal, pin in pins.items() ^ self._pins.items():
+            self._maze.mark_pin(pin, pins.get(terminal) == pin)
+            touched.update(self._attached.get(terminal, ()))
+        self._pins = dict(pins)
+        return {_ends(wire)[0] for wire in touched}
+
+    def _net(self, source: Terminal) -> _Net | None:
+        """With its level wire first, as the trunk, and then the nearest."""
+        start, wires = self._pins.get(source), self._attached.get(source, ())
+        targets = [(wire, pin) for wire in wires if (pin := self._pins.get(_ends(wire)[1]))]
+        if not (start and targets):
+            return None
+        return _Net(start, sorted(targets, key=lambda target: _detour(start, target[1])))
+
+    def _lay(self, net: _Net, efforts: Sequence[tuple[float, int]]) -> _Laid:
         source, maze = net.source, self._maze
         own = {source, *(pin for _, pin in net.targets)}
         for pin in own:
@@ -129,22 +164,11 @@ class Router:
             maze.mark_pin(pin, True)
         maze.mark_paths(paths, True)
         segments = [box for wire, _ in net.targets for box in self.routes[wire].segments()]
-        self._laid[net] = _Laid(paths, segments, Box.around(segments))
+        return _Laid(net, paths, segments, Box.around(segments))
 
 
-def _nets(pins: Mapping[Terminal, Pin], wires: Sequence[Wire]) -> dict[_Net, None]:
-    """Each with its level wire first, as the trunk, and then the nearest."""
-    targets: dict[Terminal, dict[Wire, Pin]] = defaultdict(dict)
-    for wire in wires:
-        source = Terminal(wire.source, wire.output, True)
-        if source in pins and (pin := pins.get(Terminal(wire.target, wire.input, False))):
-            targets[source][wire] = pin
-    nets = []
-    for terminal, ends in targets.items():
-        start = pins[terminal]
-        order = sorted(ends.items(), key=lambda end: _detour(start, end[1]))
-        nets.append(_Net(start, tuple(order)))
-    return dict.fromkeys(nets)
+def _ends(wire: Wire) -> tuple[Terminal, Terminal]:
+    return Terminal(wire.source, wire.output, True), Terminal(wire.target, wire.input, False)
 
 
 def _detour(source: Pin, target: Pin) -> tuple[bool, bool, int]:

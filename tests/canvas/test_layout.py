@@ -22,7 +22,7 @@ def route(sheet, router=None, hurried=False):
         for name, shape in shapes.items()
         for slot in shape.slots
     }
-    router.update(boxes, pins, sheet.wires, hurried)
+    router.update(set(boxes), pins, sheet.wires, hurried)
     return boxes, pins, router.routes
 
 

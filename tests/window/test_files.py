@@ -185,9 +185,9 @@ def test_the_work_of_a_living_window_is_not_offered(drive, tmp_path):
 def drop(user, path, position):
     files, area = QMimeData(), user.canvas.viewport()
     files.setUrls([QUrl.fromLocalFile(path)])
-    point, copy = area.mapFrom(user.window, position), Qt.DropAction.CopyAction
+    point, copy = QPointF(area.mapFrom(user.window, position)), Qt.DropAction.CopyAction
     QApplication.sendEvent(area, QDragEnterEvent(point, copy, files, LEFT, PLAIN))
-    QApplication.sendEvent(area, QDropEvent(QPointF(point), copy, files, LEFT, PLAIN))
+    QApplication.sendEvent(area, QDropEvent(point, copy, files, LEFT, PLAIN))
 
 
 def test_a_dropped_file_goes_to_the_handlers_and_a_dropped_scene_opens(drive, file, tmp_path):

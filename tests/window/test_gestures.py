@@ -235,13 +235,14 @@ def test_flip_turns_the_ports_round(user):
     assert user.output("gain.out").x() < user.input("gain.in").x()
 
 
-def test_align_from_the_context_menu(user):
+def test_align_from_the_context_menu(user, qtbot):
     user.press("Ctrl+A")
     area = user.canvas.viewport()
     position = area.mapFrom(user.window, user.block("gain"))
     event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, position, area.mapToGlobal(position))
     QApplication.sendEvent(area, event)
     choose_in_menu("Align")
+    qtbot.waitUntil(lambda: QApplication.activePopupWidget().title() == "Align")
     choose_in_menu("Top")
     assert [place[1] for place in user.scene.layout.values()] == [0, 0, 0]
 
@@ -381,6 +382,7 @@ def test_hovering_over_a_wire_shows_its_value_and_a_readout_shows_its_own(drive,
     user.hover(user.wire("compare.truth"))
     qtbot.waitUntil(card.isVisible)
     assert card.text() == "plant.x: 4 entries (h1, h2, h3, h4)"
+    user.window.run_bar.speed.setCurrentText("Flat out")
     with qtbot.waitSignal(user.window.runner.finished, timeout=60_000):
         user.press("F5")
     assert f"h3 = {result['plant.x'][-1, 2]:.5g} cm" in card.text()
