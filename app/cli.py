@@ -1,6 +1,7 @@
 """The `statecanvas` command. Each module of `commands` is one subcommand."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -61,6 +62,7 @@ def _open_window(name: str | None) -> int:
         raise InputError(
             "there is no display for the window; try: statecanvas run " + (name or DEMO)
         )
+    gc.disable()  # collecting among the imports costs a sixth of start-up; `launch` resumes it
     from .window import launch
 
     return launch(path)

@@ -1,5 +1,6 @@
 """Starts the application, and catches what would otherwise end it."""
 
+import gc
 import signal
 import sys
 from functools import partial
@@ -13,7 +14,7 @@ from PySide6.QtWidgets import QApplication
 from ...engine import Scene, load
 from ...models.errors import InputError
 from ..theme import LIGHT, appearance
-from .dialogs import Role, ask
+from .dialogs import Answer, Role, ask
 from .files import scene_name
 from .main_window import MainWindow
 from .preferences import Preferences
@@ -37,6 +38,9 @@ def launch(path: Path) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()
     offer_recovery(window)
+    # What start-up made lives to the end. Left out of collections, it cannot stall a frame.
+    gc.freeze()
+    gc.enable()
     return application.exec()
 
 
@@ -58,7 +62,7 @@ def show_exception(
 
 def offer_recovery(window: MainWindow) -> None:
     for draft, scene in window.recovery.abandoned() if window.recovery else ():
-        answers = [
+        answers: list[Answer] = [
             ("Recover", Role.AcceptRole, partial(_recover, window, draft, scene)),
             ("Discard", Role.DestructiveRole, draft.discard),
             ("Later", Role.RejectRole, draft.release),
