@@ -24,11 +24,16 @@ class Document(QObject):
     # Another scene was opened; `changed` follows.
     replaced = Signal()
     selection_changed = Signal()
+    # What can be undone, or whether all is saved. Unlike the stack's own signals, it is silent
+    # while the document is being destroyed.
+    history_changed = Signal()
 
     def __init__(self, scene: Scene | None = None) -> None:
         super().__init__()
         self.scene = scene or Scene()
         self.undo_stack = QUndoStack(self)
+        self.undo_stack.indexChanged.connect(self.history_changed)
+        self.undo_stack.cleanChanged.connect(self.history_changed)
         # Paths of the selected blocks, such as "loop/filter".
         self.selection: tuple[str, ...] = ()
         self._analysed: tuple[str, Diagram] | None = None

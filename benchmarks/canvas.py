@@ -43,20 +43,23 @@ WIRES = [
     ("sensor.out", "compare.measured"),
     ("filter.x", "compare.estimate1"),
 ]
+# The command itself, ended where it would first wait for the user.
 SHOW_WINDOW = """
 import os
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from statecanvas.app.window import MainWindow
-from statecanvas.engine import load
+from statecanvas.app.cli import main
 
-application = QApplication([])
-window = MainWindow(load("four_tanks_lqr"))
-window.show()
-QTest.qWaitForWindowExposed(window)
-application.processEvents()
-window.repaint()
-os._exit(0)
+def paint_and_leave(application):
+    for window in application.topLevelWidgets():
+        if window.isVisible() and QTest.qWaitForWindowExposed(window):
+            application.processEvents()
+            window.repaint()
+            os._exit(0)
+    os._exit(1)
+
+QApplication.exec = paint_and_leave
+main([])
 """
 
 

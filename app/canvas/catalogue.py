@@ -19,13 +19,23 @@ CATEGORIES = {
     "Dynamics": "mdi6.math-integral",
 }
 _PLANT_ICONS = {
+    "airliner": "mdi6.airplane",
     "ball_and_beam": "mdi6.seesaw",
     "cart_pole": "mdi6.dolly",
-    "constant_velocity": "mdi6.airplane",
+    "constant_velocity": "mdi6.navigation-variant-outline",
     "dc_motor": "mdi6.engine-outline",
     "four_tanks": "mdi6.cup-water",
     "mass_spring_damper": "mdi6.weight",
     "pendulum": "mdi6.metronome",
+    "batch_reactor": "mdi6.flask-outline",
+    "exothermic_reactor": "mdi6.flask-outline",
+    "van_de_vusse": "mdi6.flask-outline",
+    "orbit": "mdi6.orbit",
+    "orbit_transfer": "mdi6.orbit",
+    "reentry": "mdi6.meteor",
+    "tracked_aircraft": "mdi6.airplane",
+    "valve_tanks": "mdi6.valve",
+    "valve_tanks_outflows": "mdi6.valve",
 }
 
 

@@ -24,7 +24,9 @@ def read_flow(shapes: Mapping[str, Shape], wires: Iterable[Wire]) -> Flow:
     graph.add_nodes_from(shapes)
     graph.add_edges_from((wire.source, wire.target) for wire in wires if wire.source != wire.target)
     rank = {name: index for index, name in enumerate(shapes)}
-    links, heads, returning = graph.copy(), [], set()
+    links = graph.copy()
+    heads: list[str] = []
+    returning: set[str] = set()
     pending = [set(graph)]
     while pending:
         for loop in list(nx.strongly_connected_components(links.subgraph(pending.pop()))):

@@ -39,7 +39,8 @@ class Hover(QObject):
     def __init__(self, canvas: "Canvas", latest: Latest) -> None:
         super().__init__(canvas)
         self.canvas, self.latest = canvas, latest
-        self.card = QLabel(canvas, objectName="card", textFormat=Qt.TextFormat.PlainText)
+        self.card = QLabel(canvas, textFormat=Qt.TextFormat.PlainText)
+        self.card.setObjectName("card")
         self.card.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.card.hide()
         self._point: QPointF | None = None
@@ -67,7 +68,7 @@ class Hover(QObject):
         if block is None or block.broken or "in" not in block.sources:
             return ""
         value, digits = self.latest(signal_key(block.sources["in"])), block.values["digits"]
-        numbers = [] if value is None else np.ravel(value)[:_MOST_COLUMNS]
+        numbers = np.ravel([] if value is None else value)[:_MOST_COLUMNS]
         return ", ".join(f"{number:.{digits}g}" for number in numbers)
 
     def _show_card(self) -> None:

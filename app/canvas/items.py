@@ -56,7 +56,7 @@ class BlockItem(QGraphicsRectItem):
         self.look = look
         area = rect_of(look.shape.footprint(Place(0, 0)))
         self.setRect(
-            area.adjusted(-30, -10, 30, 14) if look.reading else area.adjusted(-10, -10, 10, 2)
+            area.adjusted(-30, -10, 30, 14) if look.reading else area.adjusted(-10, -10, 10, 4)
         )
         self.update()
 
@@ -112,6 +112,10 @@ class BlockItem(QGraphicsRectItem):
         look = self.look
         area = rect_of(look.shape.text(Place(0, 0)))
         line = QRectF(area.left() - 3, area.top() + 3, area.width() + 6, LINE_HEIGHT)
+        if look.theme.presenting and not look.reading:  # a large name, in the caption's room too
+            line.adjust(-6, 0, 6, 3)
+            draw_text(painter, line, look.shape.name, 16, look.theme.text, bold=True)
+            return
         draw_text(painter, line, look.shape.name, 12, look.theme.text, bold=True)
         line.translate(0, LINE_HEIGHT - 1)
         if look.reading:
@@ -135,7 +139,7 @@ class BlockItem(QGraphicsRectItem):
             width = label_width(look.shape.slots, slot.is_output)
             area = QRectF(pin.x - width - 6 if pin.facing > 0 else pin.x + 6, pin.y - 8, width, 15)
             colour = theme.text if key in look.wired else theme.muted
-            size = 12 if look.shape.form == "junction" else 10
+            size = 13 if theme.presenting or look.shape.form == "junction" else 10
             draw_text(
                 painter, area, slot.label, size, colour, side=_RIGHT if pin.facing > 0 else _LEFT
             )

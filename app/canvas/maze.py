@@ -70,7 +70,7 @@ class Maze:
         came_from: dict[State, State] = {}
         heap = [(cost + estimate(*state), -cost, state) for state, cost in starts.items()]
         heapq.heapify(heap)
-        done = set()
+        done: set[State] = set()
         while heap and len(done) < patience:
             state = heapq.heappop(heap)[2]
             if state in done:

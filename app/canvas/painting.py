@@ -70,10 +70,11 @@ def draw_icon(painter: QPainter, name: str, x: float, y: float, size: float, col
 
 @lru_cache(maxsize=4096)
 def _fitted(text: str, pixels: int, bold: bool, width: float) -> tuple[str, QFont]:
-    for size in (pixels, pixels - 1):
+    least = min(pixels - 1, 10)
+    for size in range(pixels, least - 1, -1):
         if QFontMetricsF(font(size, bold)).horizontalAdvance(text) <= width:
             return text, font(size, bold)
-    face = font(pixels - 1, bold)
+    face = font(least, bold)
     return QFontMetricsF(face).elidedText(text, Qt.TextElideMode.ElideRight, width), face
 
 

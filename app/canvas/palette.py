@@ -51,7 +51,8 @@ class BlockSearch(QWidget):
     chosen = Signal(object)
 
     def __init__(self) -> None:
-        super().__init__(objectName="sheet")
+        super().__init__()
+        self.setObjectName("sheet")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self._catalogue = catalogue()
         self._rows: dict[int, Entry] = {}
@@ -111,10 +112,9 @@ class Palette(BlockSearch):
         self.entries.itemDoubleClicked.connect(self.choose)
         row = QHBoxLayout()
         row.setSpacing(0)
-        self.category_buttons = {
-            name: QToolButton(autoRaise=True, toolTip=name) for name in CATEGORIES
-        }
+        self.category_buttons = {name: QToolButton(autoRaise=True) for name in CATEGORIES}
         for name, button in self.category_buttons.items():
+            button.setToolTip(name)
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             button.clicked.connect(partial(self._scroll_to, name))

@@ -206,7 +206,9 @@ def _shape(
         min(_letters(name) * _NAME_LETTER, _WIDEST_NAME),
         min(_letters(caption) * _SMALL_LETTER, _WIDEST_CAPTION),
     )
-    icon = plant_icon(str(spec.get("model"))) if kind == "plant" else block and block.icon
+    icon = block.icon if block else None
+    if kind == "plant":
+        icon = plant_icon(str(spec.get("model")))
     return Shape(
         name,
         kind,

@@ -267,7 +267,7 @@ class Canvas(Viewport):
         popup.open_at(self.viewport().mapToGlobal(self.mapFromScene(where)))
 
     def paste(self) -> None:
-        self.editor.paste(self._pointer and (self._pointer.x(), self._pointer.y()))
+        self.editor.paste((self._pointer.x(), self._pointer.y()) if self._pointer else None)
         self.bring_into_view()
 
     def add_note(self) -> None:

@@ -7,6 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 Role = QMessageBox.ButtonRole
+# A button's text, its role and what it does.
+Answer = tuple[str, Role, Callable[[], object] | None]
 _LONGEST_MESSAGE = 1500
 
 
@@ -18,9 +20,7 @@ def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageB
     return box
 
 
-def ask(
-    parent: QWidget, question: str, answers: Sequence[tuple[str, Role, Callable[[], object] | None]]
-) -> None:
+def ask(parent: QWidget, question: str, answers: Sequence[Answer]) -> None:
     """The first answer is the default, and the last is what Escape means."""
     box = message_box(parent, QMessageBox.Icon.Question, question)
     buttons = [box.addButton(text, role) for text, role, _ in answers]

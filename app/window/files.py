@@ -12,7 +12,7 @@ from ...engine.shipped import FOLDER, SUFFIX
 from ...models.errors import InputError
 from ..canvas.export import save_diagram
 from ..theme import appearance
-from .dialogs import Role, ask, choose_file
+from .dialogs import Answer, Role, ask, choose_file
 
 if TYPE_CHECKING:
     from .main_window import MainWindow
@@ -57,7 +57,7 @@ class Files:
         if self.document.undo_stack.isClean():
             then()
             return
-        answers = [
+        answers: list[Answer] = [
             ("Save", Role.AcceptRole, partial(self.save, then)),
             ("Discard", Role.DestructiveRole, then),
             ("Cancel", Role.RejectRole, None),

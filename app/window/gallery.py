@@ -42,7 +42,8 @@ class Gallery(QDialog):
         }
         self._rows: dict[int, Path] = {}
         self.field = QLineEdit(placeholderText="Search scenes", clearButtonEnabled=True)
-        self.titles = QListWidget(wordWrap=True)
+        self.titles = QListWidget()
+        self.titles.setWordWrap(True)
         self.titles.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.preview, self.lesson = Viewport(editable=False), Lesson()
         choices = QDialogButtonBox.StandardButton

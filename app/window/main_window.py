@@ -65,7 +65,7 @@ class MainWindow(QMainWindow):
         self.statusBar().hide()
         self.statusBar().messageChanged.connect(self.workspace.notice.tell)
         self.canvas.file_dropped.connect(self._take_file)
-        for signal in (self.document.changed, self.document.undo_stack.cleanChanged):
+        for signal in (self.document.changed, self.document.history_changed):
             signal.connect(self._show_title)
         appearance().changed.connect(self._restyle)
         self._show_title()

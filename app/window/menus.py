@@ -87,7 +87,7 @@ class Commands(QObject):
         undo = window.add_action("Edit", "Undo", stack.undo, "Ctrl+Z", "mdi6.undo")
         redo = window.add_action("Edit", "Redo", stack.redo, "Ctrl+Shift+Z; Ctrl+Y", "mdi6.redo")
         self._steps = undo, redo
-        stack.indexChanged.connect(self._name_steps)
+        window.document.history_changed.connect(self._name_steps)
         self._name_steps()
         self.left.addSeparator()
         self.left.addActions([undo, redo])

@@ -34,7 +34,8 @@ class Breadcrumb(QToolBar):
 
 class Notice(QLabel):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, objectName="notice", textFormat=Qt.TextFormat.PlainText)
+        super().__init__(parent, textFormat=Qt.TextFormat.PlainText)
+        self.setObjectName("notice")
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.setWordWrap(True)
         self._area = parent

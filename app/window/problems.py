@@ -22,8 +22,10 @@ class ProblemList(QWidget):
         super().__init__(parent)
         self.document = document
         self.problems: list[Problem] = []
-        self.heading = QLabel(objectName="heading")
-        self.rows = QListWidget(wordWrap=True)
+        self.heading = QLabel()
+        self.heading.setObjectName("heading")
+        self.rows = QListWidget()
+        self.rows.setWordWrap(True)
         self.rows.setFrameShape(QFrame.Shape.NoFrame)
         self.rows.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.rows.setResizeMode(QListWidget.ResizeMode.Adjust)

@@ -58,8 +58,7 @@ class Recovery(QObject):
         self._draft = Draft(folder / f"{secrets.token_hex(8)}.json")
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.keep)
-        document.changed.connect(self._schedule)
-        document.undo_stack.cleanChanged.connect(self._schedule)
+        document.history_changed.connect(self._schedule)
 
     def _schedule(self) -> None:
         if not self._timer.isActive():

@@ -82,6 +82,8 @@ def style_sheet(theme: Theme) -> str:
         QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
         #workspace {{ border-top: 1px solid {theme.border}; }}
         #sheet, #sheet > QListWidget {{ background: {theme.surface}; }}
+        #sheet > QLineEdit {{ border: 1px solid {theme.border}; border-radius: 4px; padding: 2px; }}
+        #sheet > QLineEdit:focus {{ border-color: {theme.accent}; }}
         #card, #notice, #popup {{
             background: {theme.window}; color: {theme.text}; border: 1px solid {theme.border};
         }}

@@ -8,7 +8,7 @@ from ..canvas.view import Canvas
 from ..document import Document
 from ..inspector import Inspector
 from ..plots import PlotPanel
-from ..running import Runner, SliderPanel
+from ..running import Runner, RunState, SliderPanel
 from ..theme import appearance
 from .lesson import Lesson
 from .overlays import Breadcrumb, Notice
@@ -40,8 +40,9 @@ def _split(splitter: QSplitter, *parts: tuple[QWidget, int, bool]) -> QSplitter:
 
 class Workspace(QSplitter):
     def __init__(self, document: Document, runner: Runner) -> None:
-        super().__init__(_ACROSS, objectName="workspace")
-        self.document = document
+        super().__init__(_ACROSS)
+        self.setObjectName("workspace")
+        self.document, self.runner = document, runner
         self.canvas = Canvas(document, runner.latest)
         self.blocks = Palette(self.canvas)
         self.notice = Notice(self.canvas)
@@ -68,6 +69,8 @@ class Workspace(QSplitter):
         self.canvas.setMinimumSize(200, 120)
         # Whether the inspector came forward by itself, and so should go back by itself.
         self._is_borrowed = False
+        self._awaits_run = False
+        runner.state_changed.connect(self._make_room_for_run)
         runner.advanced.connect(self.canvas.hover.refresh)
         runner.state_changed.connect(self.canvas.hover.refresh)
         self.canvas.editor.noticed.connect(self.notice.tell)
@@ -86,6 +89,19 @@ class Workspace(QSplitter):
         self.lesson.show_scene(self.document.scene)
 
     def _greet_scene(self) -> None:
+        """A scene that is yet to be built has the plots' room too, until it first runs."""
+        if self._awaits_run or not self.document.scene.blocks:
+            self._awaits_run = not self.document.scene.blocks
+            self.plots.setHidden(self._awaits_run)
+        self._show_first_tab()
+
+    def _make_room_for_run(self) -> None:
+        if self._awaits_run and (self.runner.state is not RunState.READY or self.runner.message):
+            self._awaits_run = False
+            self.plots.show()
+            self.canvas.fit()
+
+    def _show_first_tab(self) -> None:
         self._is_borrowed = False
         self.tabs.setCurrentWidget(
             self.lesson if self.document.scene.description else self.inspector
@@ -117,7 +133,7 @@ class Workspace(QSplitter):
         wider = round(side * (1.2 if presenting else 1 / 1.2))
         self.setSizes([middle + side - wider, wider])
         if presenting:
-            self._greet_scene()
+            self._show_first_tab()
         self.canvas.fit()
 
     def remember(self, preferences: Preferences) -> None:

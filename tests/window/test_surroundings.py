@@ -32,7 +32,10 @@ def test_a_lesson_has_no_html_and_loads_no_image(qtbot, tmp_path):
     picture.save(str(path := tmp_path / "picture.png"))
     lesson = Lesson()
     qtbot.addWidget(lesson)
-    markdown = f"![a cat]({path.as_uri()}) **bold** [![link]({path})](x)\n\n<img src='{path}'>\n\n|a|\n|-|\n|![cell]({path})|"
+    markdown = (
+        f"![a cat]({path.as_uri()}) **bold** [![link]({path})](x)\n\n"
+        f"<img src='{path}'>\n\n|a|\n|-|\n|![cell]({path})|"
+    )
     lesson.show_markdown("<i>Title</i>", markdown)
     text = lesson.toPlainText()
     assert text.startswith("<i>Title</i>\n[a cat] bold [link]") and "<img src=" in text
