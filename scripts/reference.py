@@ -21,6 +21,7 @@ CATEGORIES = [
     "Control",
     "Math",
     "Dynamics",
+    "Tracking",
     "Sinks",
     "Structure",
 ]

@@ -17,6 +17,7 @@ CATEGORIES = {
     "Sinks": "mdi6.chart-line",
     "Math": "mdi6.sigma",
     "Dynamics": "mdi6.math-integral",
+    "Tracking": "mdi6.radar",
 }
 _PLANT_ICONS = {
     "airliner": "mdi6.airplane",
