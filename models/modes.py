@@ -39,7 +39,7 @@ def _combine(*terms: tuple[Expr, Expr]) -> Expr:
 def pick(matrices: Sequence[Expr], number: Expr) -> Expr:
     """The matrix with this number, from 1. For any other number, its entries are NaN."""
     chosen = [number == index + 1 for index in range(len(matrices))]
-    total = sum(is_it * matrix for is_it, matrix in zip(chosen, matrices, strict=True))
+    total: Expr = sum(is_it * matrix for is_it, matrix in zip(chosen, matrices, strict=True))
     return ca.project(ca.if_else(sum(chosen), total, np.nan), total.sparsity())
 
 

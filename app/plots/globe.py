@@ -41,7 +41,7 @@ class Camera:
         directions = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1)
         middle = (directions.min(axis=0) + directions.max(axis=0)) / 2
         # Points all round the Earth have no middle, and then the first decides.
-        x, y, z = middle + (1 - min(np.linalg.norm(middle), 1)) * directions[0]
+        x, y, z = middle + max(1 - float(np.linalg.norm(middle)), 0) * directions[0]
         latitude, longitude = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
         camera = cls(latitude, longitude, np.zeros(3), 1)
         seen = points @ camera.axes.T

@@ -47,7 +47,8 @@ class Modes(Overlay):
         result, area = self._result, paper.area
         if self._key not in result:
             return
-        edges = np.linspace(*paper.x_range, max(int(_LOOKS_PER_PIXEL * area.width()), 1) + 1)
+        start, stop = paper.x_range
+        edges = np.linspace(start, stop, max(int(_LOOKS_PER_PIXEL * area.width()), 1) + 1)
         times, x = (edges[1:] + edges[:-1]) / 2, paper.x(edges)
         rows = result.t.searchsorted(times, side="right") - 1
         active = np.where((rows >= 0) & (times <= result.t[-1]), result[self._key][rows, 0], 0)
