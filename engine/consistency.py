@@ -42,7 +42,7 @@ def nees(errors: Array, P: Array) -> Array:
 
 def nees_terms(errors: Array, P: Array) -> tuple[Array, Array, Array]:
     """The NEES, its degrees of freedom and the standardised errors; those are 0 where it is NaN."""
-    usable = np.isfinite(errors).all(axis=-1) & np.isfinite(P).all(axis=(-2, -1))
+    usable: Any = np.isfinite(errors).all(axis=-1) & np.isfinite(P).all(axis=(-2, -1))
     if not usable.all():
         errors, P = np.where(usable[..., None], errors, 0), np.where(usable[..., None, None], P, 0)
     scaled, correlation = standardise(errors, P)

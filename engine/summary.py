@@ -17,6 +17,11 @@ def format_table(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]
     ]
 
 
+def format_number(value: float, digits: int = 4) -> str:
+    """Rounded to so many digits, with no exponent under a million."""
+    return "–" if math.isnan(value) else f"{float(f'{value:.{digits}g}'):g}"
+
+
 def format_seconds(seconds: float) -> str:
     if seconds < 1e-3:
         return f"{seconds * 1e6:.3g} µs"

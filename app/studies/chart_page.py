@@ -49,7 +49,8 @@ class ChartPage(QScrollArea):
     """A group's charts in as many columns as fit."""
 
     def __init__(self) -> None:
-        super().__init__(widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame)
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QScrollArea.Shape.NoFrame)
         self.views: list[ChartView] = []
         self._caption, self._tiles = Label("help"), QGridLayout()
         self._tiles.setSpacing(8)

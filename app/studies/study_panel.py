@@ -44,7 +44,8 @@ class StudyPanel(Tool):
         self._colours: dict[str, str] = {}
         self.runs = QSpinBox(minimum=1, maximum=limits.STUDY_RUNS, singleStep=50)
         self.runs.setValue(100)
-        self.workers = QSpinBox(maximum=limits.STUDY_WORKERS, specialValueText="all cores")
+        self.workers = QSpinBox(maximum=limits.STUDY_WORKERS)
+        self.workers.setSpecialValueText("all cores")
         self.grid = GridEditor()
         self.save_button = QPushButton("Save report…", autoDefault=False)
         self.save_button.clicked.connect(self._choose_file)

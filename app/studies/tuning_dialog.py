@@ -1,5 +1,6 @@
 """Fits an estimator to the scene's measurements, and offers to apply the result."""
 
+from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import (
 from ...engine import InputError, SceneError, Tuning, tune
 from ...engine.diagram import Diagram
 from ...engine.truth import estimators_of
+from ...engine.tuning.result import Fitted
 from ...engine.tuning.unknowns import Unknown, choices, select
 from ..document import Document
 from ..inspector.widgets import ComboBox, Label, caption, row
@@ -36,7 +38,8 @@ class TuningDialog(Tool):
         self._listed = ""
         self.estimator = ComboBox()
         self.estimator.activated.connect(self._list_choices)
-        self.table = QTableWidget(0, len(_HEADINGS), showGrid=False)
+        self.table = QTableWidget(0, len(_HEADINGS))
+        self.table.setShowGrid(False)
         self.table.setHorizontalHeaderLabels(_HEADINGS)
         self.table.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
         self.table.verticalHeader().hide()
@@ -47,7 +50,7 @@ class TuningDialog(Tool):
         header.resizeSection(len(_HEADINGS) - 1, self.fontMetrics().horizontalAdvance("0" * 26))
         self.keep_ratios = QCheckBox("Fit one factor on Q and one on R, keeping their ratios")
         self.notes = Label("warning")
-        self.apply_button = QPushButton("Apply", autoDefault=False, enabled=False)
+        self.apply_button = QPushButton("Apply", autoDefault=False)
         self.apply_button.clicked.connect(self._apply)
         self._lay_out()
         self.resize(660, 520)
@@ -142,8 +145,8 @@ class TuningDialog(Tool):
         block = self.document.diagram.blocks.get(name)
         found = {} if block is None or block.broken or block.errors else choices(block)
         if block and found and (name != self._listed or list(found) != list(self._choices)):
-            keys = {each.key for each in found.values() if each.is_variance}
-            ticked = [each.name for each in select(block, keys)] if keys else []
+            with suppress(InputError):  # a plug-in need not have a Q or an R
+                ticked = [each.name for each in select(block, None)]
         self._listed, self._choices = name, found
         self.table.setRowCount(len(found))
         for index, each in enumerate(found.values()):
@@ -160,7 +163,7 @@ class TuningDialog(Tool):
             if factor and not found:
                 # A covariance that was all zero becomes the factor times the identity.
                 scale = each.before if factor.before else 1.0
-                found = factor._make(scale * number for number in factor)
+                found = Fitted(*(scale * number for number in factor))
             for place, text in enumerate(found.cells()[1:] if found else ("", ""), start=2):
                 self._cell(index, place).setText(text)
 

@@ -12,7 +12,7 @@ from .axes import Axis, grid_axis, size_axis, time_axis
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 52, 30, 14, 40
 # Pixels that a tick's label needs.
-_TICK_WIDTH, _TICK_HEIGHT, _LETTER_WIDTH = 60, 32, 6.5
+_TICK_WIDTH, _TICK_HEIGHT, _LETTER_WIDTH = 48, 32, 6.5
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,14 @@ class _Frame:
                 chart.lines[0].x, chart.ticks, max(int(across / widest), 1)
             )
         else:
-            times = np.concatenate([line.x for line in chart.lines])
+            # Runs that a stop block ends leave the rest of the duration empty.
+            drawn = [line.x[~np.isnan(line.y)] for line in chart.lines]
+            times = np.concatenate([chart.lines[0].x[:1], *drawn])
             self.x_axis = time_axis(times, max(across // _TICK_WIDTH, 2))
-        sizes = [line.y for line in chart.lines]
+        sizes = [line.y for line in chart.lines if not line.dashed]
+        # A dashed line that dives towards zero would leave the others no room.
+        least = min(y[y > 0].min(initial=np.inf) for y in sizes) / 10
+        sizes += [line.y[line.y > least] for line in chart.lines if line.dashed]
         sizes += [line.bars[:, 1] for line in chart.lines if line.bars is not None]
         sizes += [] if chart.band is None else [chart.band.ravel()]
         room = max((self.bottom - self.top) // _TICK_HEIGHT, 2)

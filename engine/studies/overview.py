@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..metrics import CONSISTENCY_TESTS
-from ..summary import format_seconds
+from ..summary import format_number, format_seconds
 from .charts import headline_measure
 from .result import Case, StudyResult
 from .statistics import Interval
-from .wording import expected_range, margin, number, title_of
+from .wording import expected_range, margin, title_of
 
 
 class Cell(NamedTuple):
@@ -22,7 +22,7 @@ class Cell(NamedTuple):
     def of(cls, interval: Interval | None, best: float | None = None) -> "Cell":
         if interval is None:
             return cls("–")
-        return cls(number(interval.mean), margin(interval), interval.mean == best)
+        return cls(format_number(interval.mean), margin(interval), interval.mean == best)
 
 
 class Row(NamedTuple):
@@ -66,7 +66,7 @@ def overview(result: StudyResult) -> tuple[list[str], list[Row]]:
 def _test_cell(figures: Mapping[str, Any], test: str) -> Cell:
     if test not in figures:
         return Cell("–")
-    return Cell(number(figures[test].mean, 3), f"({expected_range(figures, test)})")
+    return Cell(format_number(figures[test].mean, 3), f"({expected_range(figures, test)})")
 
 
 def _cost_cells(case: Case, name: str) -> list[Cell]:

@@ -34,11 +34,12 @@ class Moments:
         return cls(count, mean, (np.where(known, rows - mean, 0) ** 2).sum(axis=0))
 
     def __add__(self, other: "Moments") -> "Moments":
-        """Chan's update, which keeps a small spread about a large mean."""
+        """Chan's update, which keeps a small spread about a large mean. Infinity stays so."""
         count, gap = self.count + other.count, other.mean - self.mean
         share = other.count / np.maximum(count, 1)
         deviation = self.deviation + other.deviation + gap * share * self.count * gap
-        return Moments(count, self.mean + gap * share, deviation)
+        mean = np.where(np.isfinite(gap), self.mean + gap * share, self.mean + other.mean)
+        return Moments(count, mean, deviation)
 
     def intervals(self, least: float = 0.0) -> list[Interval]:
         """Student's interval for each entry, which is known to be at least `least`."""

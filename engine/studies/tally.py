@@ -88,8 +88,10 @@ def tally_estimator(
     sums, counts = {}, {}
     for name, values in _curve_values(measures.series).items():
         known = np.isfinite(values[kept])
-        for table, terms in ((sums, np.where(known, values[kept], 0)), (counts, known)):
-            table[name] = _thinned(terms.sum(axis=0), len(t), stride, name.startswith("nees"))
+        sums[name], counts[name] = (
+            _thinned(terms.sum(axis=0), len(t), stride, pick=name.startswith("nees"))
+            for terms in (np.where(known, values[kept], 0), known)
+        )
     signals = (estimator.outputs["innovation"], estimator.outputs["x"])
     return EstimatorTally(
         estimator.kind,

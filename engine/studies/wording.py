@@ -7,6 +7,7 @@ from typing import Any
 from ...models.errors import count
 from ..metrics import CONSISTENCY_TESTS
 from ..span import WHOLE_RUN
+from ..summary import format_number
 from .result import Case, StudyResult
 from .statistics import Interval
 
@@ -20,23 +21,18 @@ def title_of(measure: str) -> str:
     return TITLES.get(measure, measure.upper())
 
 
-def number(value: float, digits: int = 4) -> str:
-    """Rounded to so many digits, with no exponent under a million."""
-    return "–" if math.isnan(value) else f"{float(f'{value:.{digits}g}'):g}"
-
-
 def margin(interval: Interval) -> str:
     """The reach of the interval, or nothing if there is none to tell."""
     reach = max(interval.high - interval.mean, interval.mean - interval.low)
-    return f"± {number(reach, 2)}" if reach > 1e-12 * abs(interval.mean) else ""
+    return f"± {format_number(reach, 2)}" if reach > 1e-12 * abs(interval.mean) else ""
 
 
 def with_margin(interval: Interval) -> str:
-    return f"{number(interval.mean)} {margin(interval)}".strip()
+    return f"{format_number(interval.mean)} {margin(interval)}".strip()
 
 
 def expected_range(figures: Mapping[str, Any], test: str) -> str:
-    return " to ".join(number(bound, 3) for bound in figures[f"{test}_bounds"])
+    return " to ".join(format_number(bound, 3) for bound in figures[f"{test}_bounds"])
 
 
 def headline(result: StudyResult) -> str:
@@ -71,7 +67,7 @@ def remarks(figures: Mapping[str, Any]) -> list[str]:
         )
     for name, what in (("violations", "is outside its bounds"), ("failures", "reports a failure")):
         if name in figures and figures[name].mean:
-            sentences.append(f"It {what} at {number(figures[name].mean, 3)} samples a run.")
+            sentences.append(f"It {what} at {format_number(figures[name].mean, 3)} samples a run.")
     return sentences
 
 
@@ -84,7 +80,9 @@ def _verdict_sentences(figures: Mapping[str, Any]) -> list[str]:
         mean, (low, high) = figures[test].mean, figures[f"{test}_bounds"]
         ratio = math.sqrt(mean / figures[f"{test}_expected"])
         if figures["verdict"] == "overconfident" and mean > high:
-            return [f"Its {subjects[test]} are {number(ratio, 3)} times as large as it claims."]
+            return [
+                f"Its {subjects[test]} are {format_number(ratio, 3)} times as large as it claims."
+            ]
         if figures["verdict"] == "pessimistic" and mean < low:
             return [f"Its {subjects[test]} are only {ratio:.2g} times as large as it claims."]
     return []

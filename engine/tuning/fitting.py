@@ -20,7 +20,7 @@ from ..truth import estimators_of
 from .replay import Replay, Score
 from .result import Fitted, Gain, Tuning
 from .search import Search, Stopped
-from .unknowns import COVARIANCES, Unknown, changes_for, select
+from .unknowns import Unknown, changes_for, select
 
 _DIGITS = 6
 _NORMAL_95 = 1.959964
@@ -32,7 +32,7 @@ def tune(
     scene: Scene,
     estimator: str | None = None,
     *,
-    fit: str | Iterable[str] = COVARIANCES,
+    fit: str | Iterable[str] | None = None,
     seed: int | None = None,
     between: Span | None = None,
     progress: Callable[[Tuning], object] | None = None,
@@ -41,7 +41,8 @@ def tune(
     """
     Run the scene once, then find the values under which the estimator finds those measurements
     most likely. `fit` lists "Q" (each variance), "Q*" (one factor on all of it), "Q[name]", the
-    same for R, and model parameters by name. Only the samples `between` two times count.
+    same for R, and model parameters by name; left out, Q and R. Only the samples `between` two
+    times count.
 
     `progress` is called with each better fit. On Ctrl-C, or once `stop` returns true, the result
     is the best fit so far and is not `converged`.
@@ -111,6 +112,11 @@ class _Fit:
         notes = [] if converged else ["the search did not settle; tune again to go on from here"]
         if not smooth:
             notes.append("this estimator draws random numbers, so the fit is rough")
+        keys = dict.fromkeys(each.key for each in self.unknowns if each.is_variance)
+        if adapted := [key for key in keys if key in self.block.outputs]:
+            notes.append(
+                f"where it adapts {' or '.join(adapted)}, the fitted value is only a start"
+            )
         result = self.result(errors)
         if errors is not None:
             notes += self._doubts(result)

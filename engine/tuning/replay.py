@@ -11,9 +11,10 @@ import numpy as np
 
 from ...blocks.block import Block, Link
 from ...models.arrays import Array
-from ...models.buffered import BufferedFunction
 from ..diagram import Diagram, signal_key
 from ..metrics import own_samples
+from ..packing import Packing
+from ..program import FusedProgram
 from ..result import Result
 from ..span import Span, samples_within
 from ..streams import make_stream, stream_names
@@ -21,7 +22,6 @@ from ..trace import Trace, pack_state, pack_tunables
 from ..truth import estimators_of
 
 _PORTS = ("likelihood", "nis", "ok")
-_STEPS_A_CALL = 64
 
 
 class Score(NamedTuple):
@@ -41,7 +41,7 @@ class Replay:
         self._scored = self._steps[span][own_samples(estimator, data.t[span])]
         measured = data[signal_key(estimator.sources["y"])][self._scored]
         self.readings = int(np.isfinite(measured).any(axis=1).sum())
-        self._trace: Trace | None = None
+        self._program: FusedProgram | None = None
         self._stepper = estimator.stepper() if estimator.stepped else None
 
     def score(self, diagram: Diagram) -> Score:
@@ -59,32 +59,19 @@ class Replay:
         return Score(total, float(read.mean()))
 
     def _run_traced(self, diagram: Diagram, block: Block) -> Array:
-        tuned = pack_tunables([block])
-        if self._trace is None or not tuned.matches(self._trace.tuned):
-            self._compile(diagram, block)
-        state, batch = pack_state([block]).values, self._batch
-        batch.set_argument(0, state)
-        batch.set_argument(2, np.tile(tuned.values, _STEPS_A_CALL))
-        rows = np.empty((len(self._feeds), _STEPS_A_CALL * len(_PORTS)))
-        for feed, inputs, row in zip(self._feeds, self._inputs, rows, strict=True):
-            batch.set_argument(1, feed)
-            batch.set_argument(3, inputs)
-            batch.set_result(1, row)
-            batch.evaluate()
-            state[:] = batch.results[0][-state.size :]
-        return rows.reshape(-1, len(_PORTS))
-
-    def _compile(self, diagram: Diagram, block: Block) -> None:
-        trace = self._trace = Trace(diagram, only=[block.name])
-        outputs = trace.stack(Link(block, port) for port in _PORTS)
-        step: ca.Function = trace.function("replay", [trace.next_state, outputs])
-        self._batch = BufferedFunction(step.mapaccum(_STEPS_A_CALL))
-        recorded = [self._data[signal_key(link)][self._steps] for link in trace.external.slices]
-        self._inputs = _in_calls(np.hstack([rows.reshape(len(rows), -1) for rows in recorded]))
-        feeds = np.empty((len(self._steps), 0))
-        if block.feed_width:
-            feeds = block.feed(self._steps, make_stream(self._seed, self._stream))
-        self._feeds = _in_calls(feeds)
+        tuned, program = pack_tunables([block]), self._program
+        if program is None or not tuned.matches(program.trace.tuned):
+            trace = _FedTrace(diagram, block)
+            program = self._program = FusedProgram(trace, [Link(block, port) for port in _PORTS])
+            feeds = [self._data[signal_key(link)][self._steps] for link in trace.fed]
+            if block.feed_width:
+                feeds.insert(0, block.feed(self._steps, make_stream(self._seed, self._stream)))
+            self._feeds = np.hstack([rows.reshape(len(rows), -1) for rows in feeds])
+        program.retune(tuned.values)
+        program.state[:] = pack_state([block]).values
+        rows = np.empty((len(self._steps), len(_PORTS)))
+        program.run(self._feeds, rows, len(rows))
+        return rows
 
     def _run_stepped(self, block: Block) -> Array:
         assert self._stepper
@@ -100,9 +87,11 @@ class Replay:
         return rows
 
 
-def _in_calls(rows: Array) -> Array:
-    """A row for each call; the last is filled up with steps whose outputs are dropped."""
-    calls = -(-len(rows) // _STEPS_A_CALL)
-    padded = np.zeros((calls * _STEPS_A_CALL, rows.shape[1]))
-    padded[: len(rows)] = rows
-    return padded.reshape(calls, _STEPS_A_CALL * rows.shape[1])
+class _FedTrace(Trace):
+    """One block, whose inputs `fed` come after its own feed and so can change at every step."""
+
+    def __init__(self, diagram: Diagram, block: Block) -> None:
+        super().__init__(diagram, only=[block.name])
+        state, feed, tuned, external = self.arguments
+        self.arguments = [state, ca.vertcat(feed, external), tuned, ca.SX(0, 1)]
+        self.fed, self.external = list(self.external.slices), Packing({})

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...models.errors import count
-from ..summary import format_table
+from ..summary import format_number, format_table
 
 
 class Fitted(NamedTuple):
@@ -17,7 +17,7 @@ class Fitted(NamedTuple):
     high: float
 
     def cells(self) -> list[str]:
-        interval = "–" if math.isnan(self.low) else f"{self.low:.4g} to {self.high:.4g}"
+        interval = "–" if math.isnan(self.low) else " to ".join(map(format_number, self[2:]))
         return [f"{self.before:.6g}", f"{self.value:.6g}", interval]
 
 
@@ -53,6 +53,8 @@ class Tuning:
         return "\n".join([f"{self.estimator}: {self.summary()}", *table, *notes])
 
     def summary(self) -> str:
-        return "log-likelihood {:.6g} → {:.6g}, mean NIS {:.3g} → {:.3g}, over {}".format(
-            *self.log_likelihood, *self.nis, count(self.readings, "reading")
+        likelihood = f"{self.log_likelihood.before:.6g} → {self.log_likelihood.after:.6g}"
+        nis = " → ".join(format_number(mean, 3) for mean in self.nis)
+        return (
+            f"log-likelihood {likelihood}, mean NIS {nis}, over {count(self.readings, 'reading')}"
         )

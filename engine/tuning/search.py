@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from ...models.arrays import Array
 # No coordinate moves further than this, which for a variance is a factor of 1e26.
 _REACH = 60.0
 _DECADE = math.log(10)
-# A gain in log-likelihood that is too small to go on for.
-_NEGLIGIBLE = 1e-4
+# A gain in log-likelihood that is too small to go on for, without and with sampling noise.
+_NEGLIGIBLE, _ROUGHLY_NEGLIGIBLE = 1e-4, 0.5
 # A loss of this much ends a scan; it is far beyond what chance gives.
 _CLEARLY_WORSE = 10.0
 _ROUNDS = 6
@@ -46,19 +47,19 @@ class Search:
         gradient cannot leave such a plateau, so scans by decades alternate with the climbs.
         """
         self.try_point(self.z)
-        for turn in range(_ROUNDS):
+        # At first the variances move together: with the model still wrong, one would take it all.
+        if self._variances.any():
+            self._scan(self._variances)
+        self._climb(readings, smooth)
+        for _ in range(_ROUNDS):
             before = self.value
-            if self._variances.sum() > 1:
-                self._scan(self._variances)
             for axis in np.diag(self._variances)[self._variances > 0]:
                 self._scan(axis)
             if self.value == -math.inf:
                 return False
-            if turn and self.value - before < _NEGLIGIBLE:
+            self._climb(readings, smooth)
+            if self.value - before < (_NEGLIGIBLE if smooth else _ROUGHLY_NEGLIGIBLE):
                 return True
-            before = self.value
-            if not self._climb(readings, smooth) and self.value - before >= _NEGLIGIBLE:
-                self._climb(readings, smooth)
         return False
 
     def _scan(self, direction: Array) -> None:
@@ -75,26 +76,26 @@ class Search:
                     break
                 last = value
 
-    def _climb(self, readings: int, smooth: bool) -> bool:
+    def _climb(self, readings: int, smooth: bool) -> None:
         from scipy.optimize import minimize
 
         base, start = self.value, self.z
+        if base == -math.inf:
+            return
 
         def cost(z: Array) -> float:
             """Squashed, so that a step into divergence does not wreck the line search."""
             return min(math.asinh((base - self.try_point(z)) / readings), 50.0)
 
-        bounds = [(-_REACH, _REACH)] * len(start)
+        options: dict[str, Any] = {"maxiter": _ITERATIONS}
         if smooth:
             tolerance = _NEGLIGIBLE / readings
-            options = {"eps": 1e-6, "ftol": 1e-4 * tolerance, "gtol": tolerance, "maxcor": 30}
-            method = "L-BFGS-B"
+            options |= {"eps": 1e-6, "ftol": 1e-4 * tolerance, "gtol": tolerance, "maxcor": 30}
         else:
-            simplex = np.vstack([start, start + 0.5 * np.eye(len(start))])
-            options = {"initial_simplex": simplex, "xatol": 0.02, "fatol": math.inf}  # type: ignore[dict-item]
-            method = "Nelder-Mead"
-        options["maxiter"] = _ITERATIONS
-        return bool(minimize(cost, start, method=method, bounds=bounds, options=options).success)
+            simplex = np.vstack([start, start + np.eye(len(start))])
+            options |= {"initial_simplex": simplex, "xatol": 0.02, "fatol": math.inf}
+        method, bounds = "L-BFGS-B" if smooth else "Nelder-Mead", [(-_REACH, _REACH)] * len(start)
+        minimize(cost, start, method=method, bounds=bounds, options=options)
 
     def standard_errors(self) -> Array:
         """Of each coordinate, from the curvature at the peak; inf where the data do not tell."""

@@ -59,9 +59,15 @@ def choices(estimator: Block) -> dict[str, Unknown]:
     return found
 
 
-def select(estimator: Block, fit: str | Iterable[str]) -> list[Unknown]:
-    """Beside the `choices`: "Q" is each of its variances, and "Q*" is one factor on all of it."""
-    single, chosen = choices(estimator), {}
+def select(estimator: Block, fit: str | Iterable[str] | None) -> list[Unknown]:
+    """
+    Beside the `choices`: "Q" is each of its variances, and "Q*" is one factor on all of it. None
+    is Q and R, but R alone for a filter that adapts Q and so forgets the one that it is given.
+    """
+    single = choices(estimator)
+    if fit is None:
+        fit = ["R"] if "Q" in estimator.outputs else COVARIANCES
+    chosen: dict[str, Unknown] = {}
     for name in [fit] if isinstance(fit, str) else fit:
         members = [each for each in single.values() if each.key == name.removesuffix("*")]
         # A variance of zero says that there is no such noise, unless all of them are zero.

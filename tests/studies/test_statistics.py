@@ -78,6 +78,12 @@ def test_moments_keep_a_small_spread_about_a_large_mean():
     assert total.deviation / total.count == pytest.approx(np.nanvar(values - 1e9, axis=0))
 
 
+def test_a_nees_too_large_to_add_up_is_still_overconfident():
+    scene = decay(P0=1e-307, Q=0, parameters={"a": 1}).changed({"plant.x0": 3})
+    figures = only_case(scene, 16).metrics["filter"]
+    assert (figures["nees"].mean, figures["verdict"]) == (np.inf, "overconfident")
+
+
 def test_a_share_gets_wilsons_interval():
     share = Moments.of(np.arange(40) < 3).share()
     assert share[1:] == pytest.approx(stats.binomtest(3, 40).proportion_ci(method="wilson"))

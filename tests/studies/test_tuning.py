@@ -91,9 +91,9 @@ def test_in_a_closed_loop_the_data_stay_those_of_the_first_run(stepped, monkeypa
     scene = closed_loop()
     data = run(scene, seed=3)
     likelihood = partial(scalar_likelihood, data["v.out"][:, 0], data["control.u"][:, 0], p=1)
-    best, peak = best_of(likelihood, [1, 0.5, 1])
+    best, peak = best_of(lambda a, q, r: likelihood(a, abs(q), abs(r)), [1, 0.5, 1])
     tuning = tune(scene, fit=["a", "Q", "R"], seed=3)
-    assert values(tuning) == pytest.approx(best, rel=1e-3)
+    assert values(tuning) == pytest.approx(np.abs(best), rel=1e-3)
     assert tuning.log_likelihood == pytest.approx((likelihood(0.8, 4, 0.1), peak))
     assert set(tuning.changes) == {"filter.parameters.a", "filter.Q", "filter.R"}
 
@@ -159,6 +159,18 @@ def test_a_filter_with_a_fixed_gain_is_designed_anew_for_each_try():
     after = run(scene, overrides=tuning.changes).metrics["filter"]
     assert tuning.log_likelihood.after == pytest.approx(after["log_likelihood"])
     assert tuning.fitted["R[x]"].low < 1 < tuning.fitted["R[x]"].high
+
+
+def test_a_filter_that_draws_numbers_lands_near_the_exact_fit():
+    scene = decay(duration=60, Q=0.25, R=9)
+    exact = tune(scene, fit="R").fitted["R[x]"]
+    rough = tune(scene.changed({"filter.type": "enkf"}), fit="R")
+    assert exact.low < rough.fitted["R[x]"].value < exact.high
+    assert "rough" in rough.notes[0]
+
+
+def test_a_filter_that_adapts_q_has_only_r_fitted_by_default():
+    assert list(tune(decay(kind="adaptive")).changes) == ["filter.R"]
 
 
 def test_stopping_gives_the_best_so_far():

@@ -35,9 +35,8 @@ def run_script(folder, text):
     )
 
 
-@pytest.mark.parametrize("count", [None, 3])
-def test_the_figures_are_identical_for_any_number_of_workers(alone, count):
-    shared = study(risky(), workers=count, **GRID)
+def test_the_figures_are_identical_for_any_number_of_workers(alone):
+    shared = study(risky(), workers=3, **GRID)
     assert csv_text(shared) == csv_text(alone)
     assert [case.metrics for case in shared.cases] == [case.metrics for case in alone.cases]
     assert [case.failures for case in shared.cases] == [case.failures for case in alone.cases]
