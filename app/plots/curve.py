@@ -13,7 +13,7 @@ from .layer import Paper
 from .ranges import Extent
 from .style import faded, short_number, translucent
 
-_WIDTHS = {"line": 1.7, "steps": 1.6, "thin": 1.2, "dashes": 1.2}
+_WIDTHS = {"line": 2.0, "steps": 1.7, "thin": 1.0, "dashes": 1.2}
 _RANGE_COLUMNS = 100
 _MOST_EXPECTED = 10_000_000
 

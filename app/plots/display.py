@@ -33,6 +33,7 @@ class Display(QObject):
         self.run_number = 0
         # Seconds a step, by estimator.
         self.timings: dict[str, float] = {}
+        self.running = False
         self.finished = False
         self.endless = False
         # A figure is drawn once and whole; a window may spread its work over several frames.
@@ -66,14 +67,14 @@ class Display(QObject):
             return 0.0, width
         first, last = float(self.result.t[0]), float(self.result.t[-1])
         if self.finished and not self.endless:
-            return 0.0, max(last, context.step)
+            return first, max(last, first + context.step)
         return (max(last - width, first), last) if last > width else (0.0, width)
 
     def sample_index(self) -> int:
-        """The row of `result` under the cursor, or else its last."""
+        """The row of `result` under the cursor while the run stands still, or else its last."""
         assert self.result is not None
         last = len(self.result.t) - 1
-        if self.cursor is None:
+        if self.cursor is None or self.running:
             return last
         index = round((self.cursor - self.result.t[0]) / self.result.diagram.context.step)
         return min(max(index, 0), last)

@@ -118,6 +118,7 @@ class PlotPanel(QWidget):
         display, runner = self.display, self.runner
         display.result, display.previous = runner.result(), runner.previous
         display.run_number, display.endless = runner.run_number, runner.endless
+        display.running = runner.state is RunState.RUNNING
         display.timings = runner.time_per_step()
         # Until a new run's first samples come, those on show are the whole of the old one.
         display.finished = runner.state is RunState.FINISHED or runner.compiling

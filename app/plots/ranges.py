@@ -12,6 +12,7 @@ Span = tuple[float, float]
 # What lies within this many widths of the core of a plot is shown; the rest runs off its edge.
 _REACH = 4.0
 _REACH_WITHOUT_ANCHOR = 8.0
+_MOST_SCATTER = 50.0
 _LARGEST = 1e150
 
 
@@ -41,43 +42,49 @@ def _union(spans: Sequence[Span | None]) -> Span | None:
     return (min(low for low, _ in known), max(high for _, high in known)) if known else None
 
 
+def _width(span: Span) -> float:
+    return span[1] - span[0]
+
+
 def _core(extents: Sequence[Extent]) -> tuple[Span, float] | None:
     """What must be shown, and how far beyond it other traces may take the axis."""
     core = _union([_span(e.low, e.high, 0.01 * e.scattered) for e in extents if e.anchor])
-    if core and core[1] > core[0]:
-        # A truth that hardly moves must still leave room for an honest estimate's scatter.
-        widths = [e.band[1] - e.band[0] for e in extents if e.band]
-        usual = [span[0] for width in widths if (span := _span(width, width, 0.25))]
-        return core, _REACH * max(core[1] - core[0], min(usual, default=0))
+    if core and _width(core):
+        # A truth that hardly moves must still leave room for an honest estimate's scatter, which
+        # is about the least that its band has been.
+        bands = [e.band[1] - e.band[0] for e in extents if e.band]
+        scatter = min((span[0] for band in bands if (span := _span(band, band, 0.1))), default=0)
+        return core, _REACH * min(max(_width(core), scatter), _MOST_SCATTER * _width(core))
     others = [_span(e.low, e.high, 0.02) for e in extents if not e.anchor]
-    moving = [_union([core, span]) for span in others if span and span[1] > span[0]]
-    tamest = min(filter(None, moving), key=lambda span: span[1] - span[0], default=None)
+    moving = filter(None, (_union([core, span]) for span in others if span and _width(span)))
+    # Of traces that move alike, one that sits far out is the one that has gone astray.
+    tamest = min(moving, key=lambda span: _width(span) + 1e-3 * abs(span[0]), default=None)
     core = tamest or _union([core, *others])
-    return core and (core, _REACH_WITHOUT_ANCHOR * (core[1] - core[0]) or np.inf)
+    return core and (core, _REACH_WITHOUT_ANCHOR * _width(core) or np.inf)
+
+
+def _within(low: Array, high: Array, trims: Sequence[float], core: Span, reach: float) -> Span | None:
+    """The least trimmed span that stays within `reach` of the core."""
+    spans = filter(None, (_span(low, high, trim) for trim in trims))
+    return next((s for s in spans if core[0] - reach <= s[0] and s[1] <= core[1] + reach), None)
 
 
 def fitting_range(extents: Sequence[Extent]) -> Span | None:
     """None if there is nothing finite to show."""
     if not (found := _core(extents)):
         return None
-    (low, high), reach = found
-
-    def first_within(*choices: Span | None) -> Span | None:
-        return next(
-            (s for s in choices if s and low - reach <= s[0] and s[1] <= high + reach), None
-        )
-
-    spans: list[Span | None] = [(low, high)]
-    for extent in extents:
-        whole = _span(extent.low, extent.high)
-        shown = first_within(whole, *(_span(extent.low, extent.high, t) for t in (0.02, 0.1)))
-        if whole and not shown:  # a little room, to see it leave
-            room = (high - low) / 4
-            shown = min(max(whole[0], low - room), low), max(min(whole[1], high + room), high)
+    core, reach = found
+    spans: list[Span | None] = [core]
+    for low, high, *_ in extents:
+        shown = _within(low, high, (0, 0.02, 0.1), core, reach)
+        if not shown and (whole := _span(low, high)):  # a little room, to see it leave
+            room = _width(core) / 4
+            shown = tuple(np.clip(whole, core[0] - room, core[1] + room).tolist())
         spans.append(shown)
-        if extent.band:
-            spans.append(first_within(*(_span(*extent.band, trim) for trim in (0.08, 0.3))))
-    return _union(spans)
+    lines = _union(spans) or core
+    reach = _REACH * _width(lines) or np.inf
+    bands = [_within(*e.band, (0.08, 0.3), lines, reach) for e in extents if e.band]
+    return _union([lines, *bands])
 
 
 def padded(span: Span, share: float = 0.06) -> Span:

@@ -79,7 +79,7 @@ class Axis(pg.AxisItem):
     def __init__(self, side: str, box: pg.ViewBox, theme: Theme, logarithmic: bool = False) -> None:
         super().__init__(side, pen=theme.border, textPen=theme.muted, tickPen=theme.grid)
         self._logarithmic = logarithmic
-        self._room = (76 if side == "bottom" else 28) * theme.scale
+        self._room = (64 if side == "bottom" else 24) * theme.scale
         self.enableAutoSIPrefix(False)
         self.setStyle(
             tickFont=plot_font(theme, small=True),

@@ -16,7 +16,7 @@ from .display import modules_of
 from .frame import Frame, FramedView
 from .layer import Paper
 from .legend import PREVIOUS_RUN, Key
-from .ranges import Span, fitting_range, padded, steady_range
+from .ranges import Extent, Span, fitting_range, padded, steady_range
 
 _SAMPLES_AT_ONCE = 16_384
 
@@ -173,6 +173,8 @@ class TimePlot(Frame):
         for ghost in self._shown(self.ghosts):
             extent = ghost.extent(span)
             extents.append(extent._replace(anchor=extent.anchor and not self.display.finished))
+        if self.chart.quantity in ("error", "innovation", "nis"):
+            extents.append(Extent(np.zeros(1), np.zeros(1), anchor=True))
         with np.errstate(all="ignore"):
             wanted = fitting_range(extents)
         if wanted:
@@ -199,7 +201,8 @@ class TimePlot(Frame):
             curve.paint(paper, theme)
         for ghost in self._shown(self.ghosts):
             ghost.paint(paper, theme, ghost=True)
-        for curve in curves:
+        # Thin lines go last, so that the truth stays visible inside a good estimate.
+        for curve in sorted(curves, key=lambda curve: curve.trace.style == "thin"):
             if curve not in dots:
                 curve.paint(paper, theme)
 

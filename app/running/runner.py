@@ -3,6 +3,7 @@
 import logging
 import math
 import secrets
+from collections.abc import Callable
 from concurrent.futures import Future
 from enum import Enum
 from functools import partial
@@ -65,6 +66,7 @@ class Runner(QObject):
         self._replaying = self._keep_previous = self._replay_again = False
         # Whether the user has just asked to go on, so that an edit made meanwhile may restart.
         self._resumed = False
+        self._once_mended: Callable[[], None] | None = None
         self._single_steps = 0
         self._owed_steps = self._paced_at = 0.0
         self._background = Background(self)
@@ -74,6 +76,7 @@ class Runner(QObject):
         )
         self._frames.timeout.connect(self._send)
         document.replaced.connect(self._forget)
+        document.changed.connect(self._notice_mending)
 
     def result(self) -> Result | None:
         """The samples so far."""
@@ -175,6 +178,7 @@ class Runner(QObject):
             lines += [f"and {len(errors) - len(lines):,} more"] * (len(errors) > len(lines))
             message = "\n".join(["The scene cannot run:", *lines])
             self._enter(RunState.FINISHED if quietly else self.state, message)
+            self._once_mended = self._clear_message
             if not quietly:
                 self.failed.emit(message)
             return False
@@ -189,7 +193,7 @@ class Runner(QObject):
         self._replaying = self._keep_previous = self._replay_again = False
 
     def _enter(self, state: RunState, message: str = "") -> None:
-        self.state, self.message = state, message
+        self.state, self.message, self._once_mended = state, message, None
         if state is RunState.RUNNING:
             self._frames.start()
         else:
@@ -264,22 +268,34 @@ class Runner(QObject):
 
     def _refuse(self, error: BaseException) -> None:
         """The worker could not go on. The samples so far stay."""
-        started = not self.compiling
-        if started and isinstance(error, SceneError):
+        by_an_edit = isinstance(error, InputError) and not self.compiling
+        was_running, restart = self.state is RunState.RUNNING, self._resumed
+        if by_an_edit and isinstance(error, SceneError):
             self._followed, self._single_steps = None, 0
             self._enter(RunState.PAUSED, f"Paused until this is mended: {error.problems[0]}")
+            self._once_mended = self._resume if was_running else self._clear_message
+            self._notice_mending()
             return
-        paused = self.state is RunState.PAUSED
-        just_resumed, self._resumed = self._resumed, False
         self._drop_worker()
         ended = RunState.FINISHED if self._progress else RunState.READY
-        if started and isinstance(error, InputError):
-            self._enter(ended, f"The run was ended by an edit: {error}.")
-            if just_resumed:
-                self.step() if paused else self.start()
+        if by_an_edit:
+            self._enter(ended, f"An edit ended the run: {error}.")
+            if restart:
+                (self.start if was_running else self.step)()
             return
         if not isinstance(error, InputError | MemoryError):
             logging.getLogger(__name__).error("the run failed", exc_info=error)
         reason = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         self._enter(ended, f"The run failed: {reason}")
         self.failed.emit(self.message)
+
+    def _notice_mending(self) -> None:
+        if self._once_mended and not self.document.diagram.errors:
+            self._once_mended()
+
+    def _resume(self) -> None:
+        self.start()
+        self._resumed = False
+
+    def _clear_message(self) -> None:
+        self._enter(self.state)

@@ -70,13 +70,15 @@ def _charts(sources: Sequence[Source], theme: Theme) -> list[Chart]:
 def _add_state(chart: Chart, source: Source, index: int, label: str, theme: Theme) -> None:
     read, estimator = entry(source.key, index), source.estimator
     if source.role == "truth":
-        chart.traces.append(Trace("truth", source.colour, source.key, read, anchor=True))
+        chart.traces.append(Trace("truth", source.colour, source.key, read, "thin", anchor=True))
         return
     if estimator:
         chart.estimates[estimator.name] = index
         if label in estimator.true_constants() and not any(t.anchor for t in chart.traces):
             constant = partial(_true_constant, estimator.name, label)
-            chart.traces.append(Trace("truth", theme.text, source.key, constant, anchor=True))
+            chart.traces.append(
+                Trace("truth", theme.text, source.key, constant, "thin", anchor=True)
+            )
     spread = two_sigma(estimator.name, index) if estimator and "P" in estimator.outputs else None
     chart.traces.append(Trace(source.label, source.colour, source.key, read, spread=spread))
 
