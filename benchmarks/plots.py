@@ -156,6 +156,11 @@ def report_stalls() -> None:
     print(
         f"  four tanks, {SAMPLES:,} steps, flat out       {1e3 * max(stall, wait_for(3)):4.0f} ms"
     )
+    stall = 0.0
+    for index in range(bench.panel.tab_bar.count()):
+        bench.panel.tab_bar.setCurrentIndex(index)
+        stall = max(stall, wait_for(1.5))
+    print(f"  opening each tab of that run                 {1e3 * stall:4.0f} ms")
     bench.finish()
     bench = Bench(load("four_tanks_lqr"), speed=None)
     slider, hand = bench.sliders.rows[0].slider, QTimer(interval=16)

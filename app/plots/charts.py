@@ -15,6 +15,7 @@ from ...models.arrays import Array
 # A number for each sample of a result. It is called on the new samples only, so it must work
 # sample by sample. NaN leaves a gap.
 Reader = Callable[[Result], Array]
+Quantity = Literal["state", "error", "innovation", "nis", "signal"]
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Chart:
 
     title: str
     traces: list[Trace] = field(default_factory=list)
-    quantity: Literal["state", "error", "innovation", "nis", "signal"] = "signal"
+    quantity: Quantity = "signal"
     estimates: dict[str, int] = field(default_factory=dict)
     logarithmic: bool = False
 
@@ -54,7 +55,7 @@ def entry(key: str, index: int) -> Reader:
 
     def read(result: Result) -> Array:
         values = result[key]
-        return values[(slice(None), *np.unravel_index(index, values.shape[1:]))]
+        return values[:, index] if values.ndim == 2 else values[:, *divmod(index, values.shape[2])]
 
     return read
 
@@ -73,6 +74,14 @@ def when_due(estimator: Estimator, read: Reader) -> Reader:
         return values
 
     return read_due
+
+
+def shared_chart(charts: dict[str, Chart], signal: Signal, index: int, quantity: Quantity) -> Chart:
+    """The chart for an entry's name, made if need be. Its unit comes from whoever has one."""
+    title = f"{quantity} in {entry_title(signal, index)}"
+    chart = charts.setdefault(signal.labels()[index], Chart(title, quantity=quantity))
+    chart.title = max(chart.title, title, key=len)
+    return chart
 
 
 def entry_title(signal: Signal, index: int) -> str:

@@ -1,6 +1,7 @@
 """What the views of one window or one figure show, and the contracts of views and overlays."""
 
 import importlib
+import math
 import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -38,6 +39,8 @@ class Display(QObject):
         self.endless = False
         # A figure is drawn once and whole; a window may spread its work over several frames.
         self.exporting = False
+        # The `perf_counter` time by which the current frame should stop taking in samples.
+        self.deadline = math.inf
         self.zoom: tuple[float, float] | None = None
         self.cursor: float | None = None
         # Legend labels whose curves are hidden, and overlays switched on or off by their titles.
@@ -47,6 +50,11 @@ class Display(QObject):
     @property
     def has_samples(self) -> bool:
         return self.result is not None and len(self.result.t) > 0
+
+    @property
+    def needed_since(self) -> float:
+        """The time before which samples cannot come into view without a zoom."""
+        return self.time_span()[0] if self.endless and not self.zoom else 0
 
     def for_figure(self) -> "Display":
         """A still copy, in ordinary type."""

@@ -1,12 +1,15 @@
 """Draws a run's plots into a PNG or SVG file. It needs no display."""
 
+import html
 import os
+import re
 import sys
 from collections.abc import Sequence
 
+import numpy as np
 import shiboken6
 from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
+from PySide6.QtGui import QColor, QFontInfo, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
@@ -29,8 +32,20 @@ def save_plots(result: Result, path: str | os.PathLike[str], title: str = "") ->
     """One figure with the scene's scopes and its estimators' errors."""
     _ensure_application()
     display = Display(result.diagram, LIGHT)
-    display.result, display.finished = result, True
+    display.result, display.finished = _with_gaps_for_unrecorded(result), True
     save_tabs(display, figure_tabs(display), path, title)
+
+
+def _with_gaps_for_unrecorded(result: Result) -> Result:
+    if result.keys() >= result.diagram.signals.keys():
+        return result
+    signals = {
+        key: result[key] if key in result else np.broadcast_to(np.nan, (len(result.t), *kind.shape))
+        for key, kind in result.diagram.signals.items()
+    }
+    whole = Result(result.diagram, result.t, signals, result.fault, result.notes)
+    whole.metrics = result.metrics
+    return whole
 
 
 def figure_tabs(display: Display) -> list[Tab]:
@@ -67,7 +82,15 @@ def save_tabs(
     for _, view in sections:
         shiboken6.delete(view)
     with replacing(path) as file:
-        file.write(buffer.data().data())
+        content = bytes(buffer.data().data())
+        file.write(_with_fallback_font(content) if suffix == ".svg" else content)
+
+
+def _with_fallback_font(svg: bytes) -> bytes:
+    """Qt names an alias such as "Sans Serif", for which browsers would pick a serif face."""
+    family = html.escape(QFontInfo(plot_font(LIGHT)).family())
+    attribute = f'''font-family="'{family}', Verdana, sans-serif"'''.encode()
+    return re.sub(rb'font-family="[^"]*"', lambda _: attribute, svg)
 
 
 def _ensure_application() -> None:

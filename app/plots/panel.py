@@ -61,7 +61,8 @@ class PlotPanel(QWidget):
         self.placeholder = QLabel(alignment=Qt.AlignmentFlag.AlignCenter, wordWrap=True)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.placeholder)
-        self.side = QScrollArea(widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame)
+        self.side = QScrollArea(widgetResizable=True)
+        self.side.setFrameShape(QScrollArea.Shape.NoFrame)
         self.side.hide()
         top, middle, self._rows = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         top.addWidget(self.tab_bar, 1)
@@ -164,7 +165,8 @@ class PlotPanel(QWidget):
 
     def _make_side(self, tabs: list[Tab]) -> None:
         self.side_views = [tab.build(self.display) for tab in tabs]
-        pane = QWidget(objectName="side_pane")
+        pane = QWidget()
+        pane.setObjectName("side_pane")
         pane.setStyleSheet(f"#side_pane {{ background: {self.display.theme.surface} }}")
         column = QVBoxLayout(pane)
         column.setContentsMargins(0, 0, 0, 0)

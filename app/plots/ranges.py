@@ -63,7 +63,9 @@ def _core(extents: Sequence[Extent]) -> tuple[Span, float] | None:
     return core and (core, _REACH_WITHOUT_ANCHOR * _width(core) or np.inf)
 
 
-def _within(low: Array, high: Array, trims: Sequence[float], core: Span, reach: float) -> Span | None:
+def _within(
+    low: Array, high: Array, trims: Sequence[float], core: Span, reach: float
+) -> Span | None:
     """The least trimmed span that stays within `reach` of the core."""
     spans = filter(None, (_span(low, high, trim) for trim in trims))
     return next((s for s in spans if core[0] - reach <= s[0] and s[1] <= core[1] + reach), None)

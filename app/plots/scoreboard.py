@@ -121,7 +121,7 @@ class Scoreboard(View):
         span = self.display.zoom
         heading = f"t = {max(span[0], 0):.4g} to {span[1]:.4g}" if span else "Estimator"
         columns = {heading: [Cell(name, colours[name], True, name) for name in self._names]}
-        columns["Verdict"] = [self._verdict(row) for row in rows]
+        columns["Verdict"] = list(map(self._verdict, self._names, rows))
         if not self.display.exporting or timings:
             times = [timings.get(name) for name in self._names]
             columns["Time a step"] = [Cell(format_seconds(t)) if t else Cell() for t in times]
@@ -136,7 +136,8 @@ class Scoreboard(View):
                 columns[test.upper()] = [self._test(row, test) for row in rows]
         return columns
 
-    def _verdict(self, row: Mapping[str, Any]) -> Cell:
+    def _verdict(self, name: str, row: Mapping[str, Any]) -> Cell:
+        """A star points to remarks in its tooltip."""
         theme, verdict = self.display.theme, row.get("verdict")
         colour = {"consistent": theme.good, "diverged": theme.error}.get(verdict or "")
         remarks = [
@@ -144,7 +145,12 @@ class Scoreboard(View):
             for key, label in (("failures", "Not ok"), ("violations", "Outside its bounds"))
             if row.get(key)
         ]
-        return Cell(verdict, colour or theme.warning, tip=". ".join(remarks)) if verdict else Cell()
+        notes = () if self.display.result is None else self.display.result.notes
+        remarks += [note for note in notes if note.startswith(f"{name}: ")]
+        starred = bool(remarks) and not self.display.exporting
+        if not verdict:
+            return Cell(tip=". ".join(remarks))
+        return Cell(verdict + " *" * starred, colour or theme.warning, tip=". ".join(remarks))
 
     def _test(self, row: Mapping[str, Any], test: str) -> Cell:
         if test not in row:
@@ -176,7 +182,7 @@ class Scoreboard(View):
         advance = QFontMetrics(plot_font(theme)).horizontalAdvance
         bold = QFontMetrics(plot_font(theme, bold=True)).horizontalAdvance
         usual = [min(max(map(bold, self._names), default=0), round(180 * theme.scale))]
-        usual += [advance("overconfident")] + [bold("0.00123")] * table.columnCount()
+        usual += [advance("overconfident *")] + [bold("0.00123")] * table.columnCount()
         headings = map(table.horizontalHeaderItem, range(table.columnCount()))
         widths = [
             max(least, advance(item.text()) if item else 0) + 12
@@ -199,7 +205,9 @@ def _measure(result: Result, span: tuple[float, float] | None) -> Metrics:
 
 
 def _ranked(errors: list[float | None]) -> list[Cell]:
-    """The least of several is bold."""
-    known = [error for error in errors if error is not None and not math.isnan(error)]
-    least = min(known) if len(set(known)) > 1 else None
-    return [Cell() if e is None else Cell(short_number(e, 3), bold=e == least) for e in errors]
+    """The least of several is bold, as is any that reads the same, unless all do."""
+    known = sorted(error for error in errors if error is not None and not math.isnan(error))
+    texts = [short_number(error, 3) for error in known]
+    least = texts[0] if len(set(texts)) > 1 else None
+    cells = ["–" if error is None else short_number(error, 3) for error in errors]
+    return [Cell(text, bold=text == least) for text in cells]

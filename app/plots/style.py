@@ -73,8 +73,25 @@ def _tidy(number: str) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", number).replace("-", "−")
 
 
+def round_ticks(
+    low: float, high: float, most: float, finest: float = 0
+) -> tuple[float, list[float]]:
+    """A spacing and its multiples: about `most` of them, but two at least, to give a scale."""
+    rough = (high - low) / most
+    if not 1e-300 < rough < math.inf:
+        return 1, []
+    decade = 10.0 ** math.floor(math.log10(rough))
+    for spacing in (max(decade * factor, finest) for factor in (10, 5, 2, 1, 0.5, 0.2)):
+        counts = range(math.ceil(low / spacing), math.floor(high / spacing + 1e-9) + 1)
+        if len(counts) >= 2 and spacing < 2 * rough:
+            break
+    return spacing, [count * spacing for count in counts]
+
+
 class Axis(pg.AxisItem):
     """Round ticks, never crowded, with faint grid lines. A logarithmic one is fed log₁₀."""
+
+    picture: Any
 
     def __init__(self, side: str, box: pg.ViewBox, theme: Theme, logarithmic: bool = False) -> None:
         super().__init__(side, pen=theme.border, textPen=theme.muted, tickPen=theme.grid)
@@ -93,21 +110,19 @@ class Axis(pg.AxisItem):
         self.linkToView(box)
 
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[Any]:
-        rough = abs(maxVal - minVal) / max(size / self._room, 1)
-        if not 1e-300 < rough < math.inf:
-            return []
-        decade = 10.0 ** math.floor(math.log10(rough))
-        # The finest round spacing that leaves room, or a finer one if that gives no scale.
-        for spacing in (decade * factor for factor in (10, 5, 2, 1, 0.5, 0.2)):
-            counts = range(math.ceil(minVal / spacing), math.floor(maxVal / spacing + 1e-9) + 1)
-            whole_decades = self._logarithmic and spacing == 1
-            if len(counts) >= 2 and (spacing < 2.2 * rough or whole_decades):
-                break
-        return [(spacing, [count * spacing for count in counts])]
+        most = max(size / self._room, 1)
+        if not self._logarithmic or maxVal - minVal > 2.2 or abs(maxVal) > 300:
+            return [round_ticks(minVal, maxVal, most, finest=self._logarithmic)]
+        low, high = 10**minVal, 10**maxVal
+        decades = range(math.floor(minVal), math.ceil(maxVal) + 1)
+        factors = (1, 2, 5) if most >= 3 * (maxVal - minVal) else (1, 3)
+        ticks = [tick for d in decades for f in factors if low <= (tick := f * 10.0**d) <= high]
+        ticks = ticks if len(ticks) >= 2 else round_ticks(low, high, most)[1]
+        return [(1, [math.log10(tick) for tick in ticks])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self._logarithmic:
-            texts = [f"{10 ** min(value, 308):.3g}" for value in values]
+            texts = [f"{10 ** min(value, 308):.5g}" for value in values]
         else:
             largest = max([spacing, *map(abs, values)])
             digits = math.floor(math.log10(largest)) - math.floor(math.log10(spacing)) + 1

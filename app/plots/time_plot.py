@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QPen
 from ...engine import Result
 from .charts import Chart, Trace
 from .curve import Curve
-from .display import modules_of
+from .display import Display, modules_of
 from .frame import Frame, FramedView
 from .layer import Paper
 from .legend import PREVIOUS_RUN, Key
@@ -70,6 +70,12 @@ class Curves:
         # The steps that the curves hold.
         self._start = self._stop = 0
 
+    def keep_up(self, traces: Sequence[Trace], display: Display) -> None:
+        """Follow the run on display, over further frames if this one runs out of time."""
+        run, deadline = display.run_number, display.deadline
+        if not self.follow(traces, display.result, run, deadline, display.needed_since):
+            display.changed.emit()
+
     def follow(
         self,
         traces: Sequence[Trace],
@@ -121,13 +127,14 @@ class TimePlot(Frame):
         self.box.sigRangeChangedManually.connect(self._take_zoom)
         self.box.restored.connect(self._restore)
 
-    def draw(self, deadline: float) -> bool:
-        """False if there are samples left for another frame."""
-        display, traces = self.display, self.chart.traces
-        since = display.time_span()[0] if display.endless and not display.zoom else 0
-        done = self.curves.follow(traces, display.result, display.run_number, deadline, since)
+    def draw(self) -> None:
+        display = self.display
+        self.curves.keep_up(self.chart.traces, display)
         previous = None if PREVIOUS_RUN in display.hidden else display.previous
-        done &= self.ghosts.follow(self._ghost_traces(), previous, display.run_number, deadline)
+        if not self.ghosts.follow(
+            self._ghost_traces(), previous, display.run_number, display.deadline
+        ):
+            display.changed.emit()
         for overlay, layer in self.overlays.items():
             on = display.has_samples and display.switches.get(overlay.title or "", overlay.on)
             layer.setVisible(on)
@@ -141,9 +148,8 @@ class TimePlot(Frame):
             for curve in self._shown(self.curves)
             if display.cursor is not None and (text := curve.reading(display.cursor))
         ]
-        return done
 
-    def keys(self) -> Iterator[Key]:
+    def trace_keys(self) -> Iterator[Key]:
         for trace in self.chart.traces:
             yield Key(trace.label, trace.colour, trace.style, trace.spread is not None)
 

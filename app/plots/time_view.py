@@ -33,7 +33,8 @@ class TimeView(FramedView):
         self.plots: dict[int, TimePlot] = {}
         self._built: dict[int, TimePlot] = {}
         super().__init__(display)
-        self.scroll_bar = QScrollBar(maximum=0, visible=False)
+        self.scroll_bar = QScrollBar()
+        self.scroll_bar.hide()
         self.scroll_bar.valueChanged.connect(self.lay_out)
         self.row.addWidget(self.scroll_bar)
 
@@ -97,18 +98,19 @@ class TimeView(FramedView):
 
     def draw(self) -> None:
         display, plots = self.display, list(self.plots.values())
-        deadline = math.inf if display.exporting else perf_counter() + _CATCH_UP_SECONDS
-        caught_up = [plot.draw(deadline) for plot in plots]
-        keys = [key for plot in plots for key in plot.keys()]  # noqa: SIM118
+        display.deadline = math.inf if display.exporting else perf_counter() + _CATCH_UP_SECONDS
+        for plot in plots:
+            plot.draw()
+        keys = [key for plot in plots for key in plot.trace_keys()]
         keys += [key for plot in plots for key in plot.extra_keys()]
         self.legend.note = (
             "" if display.cursor is None else f"t = {short_number(display.cursor, 8)}"
         )
+        if display.exporting and len(plots) < len(self.charts):
+            self.legend.note = f"the first {len(plots)} of {len(self.charts):,} plots"
         if self.legend.set_keys(keys):
             self.lay_out()
         self.canvas.viewport().update()
-        if not all(caught_up):
-            display.changed.emit()
 
     def point_at(self, position: QPointF | None) -> None:
         cursor, step = None, self.display.diagram.context.step

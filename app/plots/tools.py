@@ -21,7 +21,8 @@ class Switch(QToolButton):
     """Shows a part of the panel. Until it is clicked, it does so whenever there is room."""
 
     def __init__(self) -> None:
-        super().__init__(checkable=True)
+        super().__init__()
+        self.setCheckable(True)
         self._chosen: bool | None = None
         self.clicked.connect(self._choose)
 

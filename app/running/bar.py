@@ -47,7 +47,8 @@ class RunBar(QToolBar):
         if isinstance(button := self.widgetForAction(self.run), QToolButton):
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             self._run_button = button
-        self.speed = QComboBox(accessibleName="Speed", maxVisibleItems=len(_SPEEDS))
+        self.speed = QComboBox(maxVisibleItems=len(_SPEEDS))
+        self.speed.setAccessibleName("Speed")
         self.speed.setToolTip("Simulated seconds per second. It changes no result.")
         self.speed.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.speed.addItems(list(_SPEEDS))

@@ -62,6 +62,7 @@ class Knob:
                 raise InputError("there is no such block or variable")
             return np.asarray(context.variables[name], float)
         block = diagram.blocks[path]
+        value: Any
         if isinstance(block, Modelled) and name.startswith("parameters."):
             known = block.equations.parameters if hasattr(block, "equations") else {}
             value = known.get(name.removeprefix("parameters."))

@@ -41,23 +41,25 @@ class SliderRow(QWidget):
         self._drag: object = None
         self._moved = False
         self.name = QLabel(textFormat=Qt.TextFormat.PlainText)
-        self.slider = QSlider(Qt.Orientation.Horizontal, accessibleName=knob.target)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, _POSITIONS)
         self.slider.setSingleStep(_POSITIONS // 100)
         self.slider.setPageStep(_POSITIONS // 10)
         self.slider.sliderPressed.connect(self._begin_drag)
         self.slider.sliderReleased.connect(self._end_drag)
         self.slider.valueChanged.connect(self._slide)
-        self.number = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight, accessibleName=knob.target)
+        self.number = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
         self.number.editingFinished.connect(self._take_typed)
         self.menu = QMenu(self)
         self.menu.addAction("Range…", self._edit_range)
         self.menu.addAction("Unpin", self._unpin)
-        self._more = QToolButton(autoRaise=True, toolTip="Change the range, or unpin")
+        self._more = QToolButton(autoRaise=True)
+        self._more.setToolTip("Change the range, or unpin")
         self._more.clicked.connect(self._open_menu)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         for widget in (self.name, self.slider, self.number, self._more):
+            widget.setAccessibleName(knob.target)
             layout.addWidget(widget, stretch=widget is self.slider)
 
     def restyle(self) -> None:

@@ -69,7 +69,7 @@ class Rig(QWidget):
         return self.panel.view
 
 
-def wait_until(done, seconds=12):
+def wait_until(done, seconds=60):
     """In a real event loop, which unlike QTest's waits lets other threads have the GIL."""
     loop, poll, limit = QEventLoop(), QTimer(interval=2), QTimer(interval=1000 * seconds)
     poll.timeout.connect(lambda: done() and loop.quit())

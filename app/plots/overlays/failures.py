@@ -28,7 +28,7 @@ class Failures(Overlay):
         return bool(self._traces)
 
     def follow(self, result: Result) -> None:
-        self._curves.follow(self._traces, result, self.display.run_number)
+        self._curves.keep_up(self._traces, self.display)
 
     def keys(self) -> list[Key]:
         failing = [curve.trace for curve in self._curves.all if not curve.is_blank]

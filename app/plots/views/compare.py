@@ -17,8 +17,10 @@ from ....models.model import Model
 from ...theme import Theme
 from ..charts import Chart, Trace, entry, entry_title, two_sigma
 from ..display import Tab
-from ..sources import Palette, Source, wired_inputs
+from ..sources import Palette, Role, Source, wired_inputs
 from ..time_view import time_tab
+
+_ROLES: dict[str, Role] = {"truth": "truth", "measured": "measured"}
 
 
 def tabs(diagram: Diagram, theme: Theme) -> Iterator[Tab]:
@@ -26,7 +28,7 @@ def tabs(diagram: Diagram, theme: Theme) -> Iterator[Tab]:
     for scope in scopes:
         palette = Palette(diagram, theme)
         sources = [
-            palette.source(link, port if port in ("truth", "measured") else "estimate")  # type: ignore[arg-type]
+            palette.source(link, _ROLES.get(port, "estimate"))
             for port, link in wired_inputs(scope).items()
         ]
         yield time_tab(scope.name, _charts(sources, theme), order=10)
@@ -42,7 +44,7 @@ def _unscoped_tabs(diagram: Diagram, theme: Theme) -> Iterator[Tab]:
     for link, group in groups.items():
         palette = Palette(diagram, theme)
         known = {"truth": truth_link(group[0]), "measured": group[0].sources.get("y")}
-        sources = [palette.source(known[r], r) for r in ("truth", "measured") if known[r]]  # type: ignore[arg-type]
+        sources = [palette.source(wire, _ROLES[port]) for port, wire in known.items() if wire]
         sources += [palette.source(Link(estimator, "x")) for estimator in group]
         title = "Estimates" + (f" of {link.block.name}" if link and len(groups) > 1 else "")
         yield time_tab(title, _charts(sources, theme), order=30)
@@ -58,8 +60,10 @@ def _charts(sources: Sequence[Source], theme: Theme) -> list[Chart]:
         for index, label in enumerate(labels):
             name = first.labels()[shared[index]] if index in shared else label
             chart = charts.setdefault(name, Chart(entry_title(source.signal, index), [], "state"))
-            if source.signal.names and not first.names:
-                chart.title = entry_title(source.signal, index)
+            if source.signal.names and (not first.names or name == label):
+                # Whichever source has a name and a unit gives them.
+                titles = [chart.title] * bool(first.names) + [entry_title(source.signal, index)]
+                chart.title = max(titles, key=len)
             _add_state(chart, source, index, label, theme)
     for source in sources:
         if source.role == "measured":

@@ -11,7 +11,7 @@ from ....engine.diagram import Diagram
 from ....engine.truth import estimation_errors, estimators_of
 from ....models.arrays import Array
 from ...theme import Theme
-from ..charts import Chart, Trace, entry_title, two_sigma
+from ..charts import Chart, Trace, shared_chart, two_sigma
 from ..display import Tab
 from ..time_view import time_tab
 
@@ -23,8 +23,7 @@ def tabs(diagram: Diagram, theme: Theme) -> Iterator[Tab]:
     for estimator in estimators_of(diagram):
         name, errors = estimator.name, estimation_errors(estimator, no_samples)
         for index in errors.indices if errors else ():
-            title = f"error in {entry_title(estimator.outputs['x'], index)}"
-            chart = charts.setdefault(title, Chart(title, quantity="error"))
+            chart = shared_chart(charts, estimator.outputs["x"], index, "error")
             chart.estimates[name] = index
             read = partial(_error, name, index)
             spread = two_sigma(name, index) if "P" in estimator.outputs else None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ....engine.diagram import Diagram
 from ....engine.truth import estimators_of
 from ...theme import Theme
-from ..charts import Chart, Trace, entry, entry_title, when_due
+from ..charts import Chart, Trace, entry, shared_chart, when_due
 from ..display import Tab
 from ..time_view import time_tab
 
@@ -16,8 +16,7 @@ def tabs(diagram: Diagram, theme: Theme) -> Iterator[Tab]:
     for estimator in estimators_of(diagram):
         name, signal = estimator.name, estimator.outputs.get("innovation")
         for index in range(signal.width) if signal else ():
-            title = f"innovation in {entry_title(estimator.outputs['innovation'], index)}"
-            chart = charts.setdefault(title, Chart(title, quantity="innovation"))
+            chart = shared_chart(charts, estimator.outputs["innovation"], index, "innovation")
             chart.estimates[name] = index
             read = when_due(estimator, entry(f"{name}.innovation", index))
             chart.traces.append(Trace(name, colours[name], f"{name}.innovation", read, "dots"))

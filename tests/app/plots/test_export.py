@@ -43,7 +43,7 @@ def test_the_command_draws_a_scene_without_a_scope_or_a_display(tmp_path):
 
 def test_an_svg_has_the_scopes_the_overlays_and_the_table(tmp_path):
     save_plots(run(with_rival(x0=[1e4, 0], P0=0, Q=0)), tmp_path / "s.svg", "A title")
-    expected = {"A title", "position (m)", "filter ±2σ", "rival not ok", "error in velocity (m/s)"}
+    expected = {"A title", "position (m)", "truth", "rival not ok", "error in velocity (m/s)"}
     assert expected | {"diverged", "RMSE position"} <= set(words_in(tmp_path / "s.svg"))
 
 
@@ -67,6 +67,11 @@ def test_next_to_no_samples_still_make_a_figure(tmp_path, samples):
     scene = spring_loop(more={"map": block("xy_plot")}, wires="filter.x -> map.in1")
     save_plots(run(scene).rows(slice(samples)), tmp_path / "s.svg")
     assert "map" in words_in(tmp_path / "s.svg")
+
+
+def test_signals_that_were_not_recorded_are_left_out(tmp_path):
+    save_plots(run(spring_loop(), record=["filter.x"]), tmp_path / "s.png")
+    assert pixels_of(QImage(str(tmp_path / "s.png")), LIGHT.series[0]).any(axis=0).mean() > 0.8
 
 
 def test_an_empty_scene_and_a_wrong_suffix(tmp_path):

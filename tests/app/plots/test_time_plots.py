@@ -49,10 +49,10 @@ def test_a_measurement_joins_the_state_that_it_reads_or_gets_a_chart(rig_for):
 def test_nan_leaves_a_gap_and_blanks_nothing_else(rig_for, step):
     blocks = {
         "clock": block("clock"),
-        "holed": block("expression", expression="sqrt((in1 - 1)*(in1 - 4)*(in1 - 6))"),
+        "holed": block("expression", expression="sqrt((u - 1)*(u - 4)*(u - 6))"),
         "scope": block("scope"),
     }
-    wires = "clock.out -> holed.in1; holed.out -> scope.in1"
+    wires = "clock.out -> holed.u; holed.out -> scope.in1"
     rig = rig_for(make(blocks, wires, step=step, duration=8))
     assert np.isnan(rig.run_to_end()["holed.out"][0, 0])
     view = rig.panel.view
