@@ -13,6 +13,7 @@ from typing import NamedTuple
 import casadi as ca
 
 from ..models.arrays import Expr
+from ..models.native import only_if
 from .bounds import Rows
 from .linalg import congruence, factorise
 
@@ -59,11 +60,6 @@ class Trial(NamedTuple):
         return kept * sides + added, kept * (previous + share * (self.multipliers - previous))
 
 
-def _branch(name: str, then: ca.Function, otherwise: list[Expr], inputs: list[Expr]) -> ca.Function:
-    """(condition, *inputs): only the branch that is taken is evaluated, also in generated C."""
-    return ca.Function.if_else(name, then, ca.Function(f"no_{name}", inputs, otherwise))
-
-
 @cache
 def _dual_solver(size: int) -> ca.Function:
     """(covariance of the rows, value, low, high, give) -> multipliers, whether they solve it"""
@@ -71,19 +67,21 @@ def _dual_solver(size: int) -> ca.Function:
     M, value, low, high, give = problem
     sides, previous = ca.SX.sym("sides", size), ca.SX.sym("previous", size)
     variances, active = ca.fmax(ca.diag(M), 0), ca.diag(ca.fabs(sides))
-    held = congruence(active, M + ca.diag(REGULARISATION * variances + give))
-    multipliers = factorise(held).solve(ca.mtimes(active, target(sides, low, high) - value))
+    held = factorise(congruence(active, M + ca.diag(REGULARISATION * variances + give)))
+    multipliers = held.solve(ca.mtimes(active, target(sides, low, high) - value))
+    multipliers += held.solve(REGULARISATION * variances * multipliers)  # takes its bias out
     values = value + ca.mtimes(M, multipliers)
     trial = Trial(multipliers, values, low, high, ca.sqrt(variances), give == 0)
     revised, pulled = trial.revise(sides, previous)
-
     progress = ca.vertcat(ca.SX.sym("unsettled"), ca.SX.sym("feasible"), sides, previous)
     following = ca.vertcat(ca.sumsqr(revised - sides) > 0, trial.is_feasible(), revised, pulled)
-    inputs = [progress, *problem]
-    attempt = _branch("attempt", ca.Function("revise", inputs, [following]), [progress], inputs)
-    end = ca.vertcat(1, ca.SX.zeros(1 + 2 * size))
-    for _ in range(3 * size + 5):
-        end = attempt(end[0], end, *problem)
+    revise = ca.Function("revise", [progress, *problem], [following])
+
+    # A compiled step has no loops, so it gets enough attempts, and skips those that it can.
+    progress, *problem = inputs = revise.mx_in()
+    following = ca.if_else(progress[0], only_if(progress[0], revise, *inputs)[0], progress)
+    attempts = ca.Function("attempt", inputs, [following]).mapaccum(3 * size + 5, {"base": -1})
+    end = attempts(ca.vertcat(1, ca.DM.zeros(1 + 2 * size)), *problem)[:, -1]
     return ca.Function("dual_qp", problem, [end[-size:], (end[0] == 0) * end[1]])
 
 
@@ -92,23 +90,16 @@ def project(P: Expr, rows: Rows) -> tuple[Expr, Expr]:
     The step of least sᵀP⁻¹s that meets `rows`, and whether there is one. If not, the rows that
     can are softened; if that fails too, the step is zero. Costs little while no row is violated.
     """
-    n = P.shape[0]
     if not rows.size:
-        return ca.SX.zeros(n), ca.SX(1)
+        return ca.SX.zeros(P.shape[0]), ca.SX(1)
     given = [ca.triu(P), *rows]
-    inputs = [ca.SX.sym("given", part.sparsity()) for part in given]
-    covariance, (value, slope, low, high, give) = ca.triu2symm(inputs[0]), inputs[1:]
-
-    def solve(give: Expr) -> list[Expr]:
-        M = congruence(slope, covariance)
-        multipliers, solved = _dual_solver(rows.size)(M, value, low, high, give)
-        step = ca.mtimes(covariance, ca.mtimes(slope.T, multipliers))
-        return [ca.densify(ca.if_else(solved, step, 0)), solved]
-
-    step, solved = solve(ca.SX.zeros(rows.size))
-    if not rows.give.is_zero():
-        softened = ca.Function("softened", inputs, solve(give)[:1])
-        step += _branch("soften", softened, [ca.SX.zeros(n)], inputs)(solved == 0, *inputs)
-    bounded = ca.Function("bounded", inputs, [step, solved])
-    branch = _branch("project", bounded, [ca.SX.zeros(n), ca.SX(1)], inputs)
-    return branch(ca.mmax(rows.violation()) > 0, *given)
+    inputs = [ca.MX.sym("given", part.sparsity()) for part in given]
+    upper, value, slope, low, high, give = inputs
+    cross = ca.mtimes(ca.triu2symm(upper), slope.T)
+    solve, problem = _dual_solver(rows.size), (ca.mtimes(slope, cross), value, low, high)
+    hard, solved = solve(*problem, 0 * give)
+    soft, softened = only_if(solved == 0, solve, *problem, give)
+    step = ca.mtimes(cross, ca.if_else(solved, hard, ca.if_else(softened, soft, 0)))
+    bounded = ca.Function("bounded", inputs, [ca.densify(step), solved == 0])
+    step, failed = only_if(ca.mmax(rows.violation()) > 0, bounded, *given)
+    return step, 1 - failed

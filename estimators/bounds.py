@@ -12,6 +12,7 @@ from .system import System
 
 # A softened bound gives way as if it were a reading with this share of its quantity's variance.
 SOFTNESS = 1e-4
+_NO_LIMITS = {"x_min": -np.inf, "x_max": np.inf}
 
 
 def choose(condition: Expr, first: Expr, otherwise: Expr = 0) -> Expr:
@@ -89,6 +90,11 @@ class Bounds:
             self.rows("x", x, slope, applies),
             self.rows("Hx", ca.mtimes(H, x), ca.mtimes(H, slope), applies),
         )
+
+    def state_limits(self) -> tuple[Array, Array]:
+        """For numeric bounds: x_min and x_max in full."""
+        low, high = (ca.densify(self.limits[name], none) for name, none in _NO_LIMITS.items())
+        return low.full().ravel(), high.full().ravel()
 
     def clip(self, x: Expr) -> Expr:
         """x within its bounds. Unlike `fmax`, this lets NaN through."""

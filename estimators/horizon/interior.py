@@ -11,6 +11,8 @@ from .tape import column
 from .window import Window
 
 _ITERATIONS = 100
+# Unrolled, a solve takes half the time, but its Hessian is slow to build for a large window.
+_UNROLLED_OPERATIONS = 20_000
 
 
 def _positive(scale: Expr) -> Expr:
@@ -42,6 +44,7 @@ class InteriorPoint:
         everything, known = ca.veccat(lead, unknowns), ca.veccat(*window.symbols)
         objective = ca.sumsqr(lead) + ca.sum2(costs)
         options = {
+            "expand": window.operations <= _UNROLLED_OPERATIONS,
             "print_time": False,
             "error_on_fail": False,
             "show_eval_warnings": False,

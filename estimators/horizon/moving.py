@@ -1,5 +1,6 @@
 """Moving horizon estimation."""
 
+import math
 from collections import Counter
 
 import numpy as np
@@ -64,6 +65,7 @@ class MovingHorizon:
         if not same_layout:
             self._rebuild(self._window.transcription)
         self._window.settings[:] = settings.numbers()
+        self._state_limits = settings.bounds.state_limits()
         fixed = options.fixed_P is not None
         P = options.fixed_P if fixed else prior.P
         self._memory.tuning[:] = np.append([options.forgetting, fixed], P)
@@ -106,7 +108,15 @@ class MovingHorizon:
         slide.finish.evaluate()
         if outcome is Outcome.FAILED:
             self._memory.cost[0] = np.nan
+        elif self._may_be_trapped(outcome) and self._solver.leave_bounds(*self._state_limits):
+            slide.finish.evaluate()
         return outcome
+
+    def _may_be_trapped(self, outcome: Outcome) -> bool:
+        """A right fit has a chi-square cost, with at most a degree of freedom for each reading."""
+        readings = self.y.size * min(self._number, self._window.length)
+        unlikely = self._memory.cost[0] > readings + 2 * math.sqrt(2 * readings)
+        return unlikely and outcome is Outcome.SOLVED and not self._coarsest.sampled.model.is_linear
 
     def _diverge(self) -> bool:
         """The last finite estimate stays, and a covariance of NaN stops every later solve."""

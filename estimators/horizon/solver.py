@@ -1,6 +1,7 @@
 """Solves a window by Gauss–Newton, with more and more care as each attempt fails."""
 
 import math
+from collections.abc import Callable
 from enum import Enum
 from functools import cached_property
 
@@ -10,16 +11,33 @@ from ...models.arrays import Array
 from .interior import InteriorPoint
 from .window import Window
 
-_FULL_STEPS = 12
-_DAMPED_STEPS = 60
+_FULL_STEPS = 15
+_DAMPED_STEPS = 40
+_DAMPED_BETWEEN_FULL = 4
 _SHORTEST_STEP = 1e-3
 _LONGEST_PAUSE = 31
+_WORTHWHILE_COST = 0.99
 
 
 class Outcome(Enum):
     SOLVED = "solved"
     INFEASIBLE = "infeasible"
     FAILED = "failed"
+
+
+class _Backoff:
+    """For a dear remedy: after each failure in a row, it sits out twice as many turns."""
+
+    def __init__(self) -> None:
+        self._pause = self._wait = 0
+
+    def attempt(self, remedy: Callable[[], bool]) -> bool:
+        if self._wait:
+            self._wait -= 1
+            return False
+        worked = remedy()
+        self._wait = self._pause = 0 if worked else min(2 * self._pause + 1, _LONGEST_PAUSE)
+        return worked
 
 
 class Solver:
@@ -39,7 +57,7 @@ class Solver:
         self.reset()
 
     def reset(self) -> None:
-        self._ipopt_pause = self._ipopt_wait = 0
+        self._ipopt, self._restart = _Backoff(), _Backoff()
 
     def solve(self) -> Outcome:
         iterate = self.window.iterate
@@ -47,8 +65,10 @@ class Solver:
         self._start[:] = iterate
         if self._by_ipopt() if self.only_ipopt else self._by_full_steps():
             return Outcome.SOLVED
+        iterate[:] = self._start
         with np.errstate(all="ignore"):
             outcome = self._with_care()
+        self.window.softened[0] = False
         if outcome is Outcome.FAILED:
             iterate[:] = self._start
         return outcome
@@ -65,44 +85,74 @@ class Solver:
             self.window.iterate[:] = softened
             return Outcome.INFEASIBLE
         self.window.iterate[:] = self._start
-        return Outcome.SOLVED if not self.only_ipopt and self._by_fallback() else Outcome.FAILED
+        rescued = not self.only_ipopt and self._ipopt.attempt(self._by_ipopt)
+        return Outcome.SOLVED if rescued else Outcome.FAILED
 
-    def _by_fallback(self) -> bool:
-        """IPOPT is slow to fail, so after each failure in a row it sits out twice as many turns."""
-        if self._ipopt_wait:
-            self._ipopt_wait -= 1
+    def leave_bounds(self, low: Array, high: Array) -> bool:
+        """
+        A bound on a state can hold a solution in a poor local minimum. So solve again from a
+        standard deviation inside `low` and `high`, keep the better one, and say if it is new.
+        """
+        window = self.window
+        states, scale = window.iterate[:, : low.size], window.arrival[-low.size :]
+        touching = (np.minimum(states - low, high - states) < self.tolerance * scale).any(axis=0)
+        margin = np.where(touching, np.minimum(scale, (high - low) / 2), 0)
+
+        def restart() -> bool:
+            first, first_cost = window.iterate.copy(), self._cost()
+            states[:] = np.clip(states, low + margin, high - margin)
+            window.iterate[:, window.point_size :] = 0
+            with np.errstate(all="ignore"):
+                solved = self._by_damped_steps(softened=False) is Outcome.SOLVED
+            if solved and self._cost() < _WORTHWHILE_COST * first_cost:
+                return True
+            window.iterate[:] = first
             return False
-        solved = self._by_ipopt()
-        self._ipopt_pause = 0 if solved else min(2 * self._ipopt_pause + 1, _LONGEST_PAUSE)
-        self._ipopt_wait = self._ipopt_pause
-        return solved
 
-    def _by_full_steps(self) -> bool:
+        return bool(margin.any()) and self._restart.attempt(restart)
+
+    def _cost(self) -> float:
+        self.window.linearise.evaluate()
+        return float(self.window.linearise.results[2][0])
+
+    def _by_full_steps(self, growth: float = 1) -> bool:
+        """Gives up when a step on a settled active set is `growth` times the one before."""
         window = self.window
         evaluate, status = window.full_step.evaluate, window.full_step.results[1]
-        longest, was_amiss = math.inf, True
+        longest = math.inf
         for _ in range(_FULL_STEPS):
             evaluate()
             self.iterations += 1
             size, amiss = status.tolist()
-            if not size < (math.inf if was_amiss else longest):
+            if not size < longest:
                 break
             window.iterate[:] = window.proposal
             if size <= self.tolerance and not amiss:
                 return True
-            longest, was_amiss = size, amiss
-        else:
-            if not was_amiss:
-                return False  # slow but sure, so the damped steps go on from here
-        window.iterate[:] = self._start
+            longest = math.inf if amiss else growth * size
         return False
+
+    def _by_watchdog(self, prices: Array) -> tuple[bool, bool]:
+        """
+        Prices can reject good steps along a curved model (the Maratos effect), so full steps are
+        tried and judged only at their end. Gives whether they were kept, and have converged.
+        """
+        window = self.window
+        start, before = window.iterate.copy(), self._merit(prices)
+        converged = self._by_full_steps(growth=math.inf)
+        window.linearise.evaluate()
+        if self._merit(prices) <= before + self.tolerance * converged:
+            return True, converged
+        window.iterate[:] = start
+        window.linearise.evaluate()
+        return False, False
 
     def _by_damped_steps(self, softened: bool) -> Outcome:
         window = self.window
         window.softened[0] = softened
         window.linearise.evaluate()
         prices = np.zeros(window.linearise.results[3].size)
-        for _ in range(_DAMPED_STEPS):
+        for step in range(_DAMPED_STEPS):
             self.iterations += 1
             outcome, size = self._solve_programme()
             if outcome is not Outcome.SOLVED:
@@ -113,8 +163,13 @@ class Solver:
             # Powell's rule: each flaw is priced above its multiplier, and prices fall slowly.
             least = 3 * np.abs(self._multipliers())
             prices = np.maximum(least, (prices + least) / 2)
-            if not self._search_line(prices):
-                break
+            advanced = self._search_line(prices)
+            if step % _DAMPED_BETWEEN_FULL == 0 or not advanced:
+                kept, converged = self._by_watchdog(prices)
+                if converged:
+                    return Outcome.SOLVED
+                if not (kept or advanced):
+                    break
         return Outcome.FAILED
 
     def _solve_programme(self) -> tuple[Outcome, float]:
@@ -170,7 +225,8 @@ class Solver:
                 merit_at(share)
                 return True
             share, best = share / 2, shorter
-        return best <= before
+        merit_at(0)
+        return False
 
     @cached_property
     def _interior(self) -> InteriorPoint:

@@ -8,8 +8,8 @@ from ...models.arrays import Expr
 
 T = TypeVar("T")
 
-# Up to this many operations, a function over a window is unrolled, which about halves its time.
-_UNROLLED_OPERATIONS = 60_000
+# Up to this many operations, a function over a window is unrolled, and can become machine code.
+_UNROLLED_OPERATIONS = 300_000
 
 
 class Tape:

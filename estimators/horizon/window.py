@@ -108,11 +108,12 @@ class Window:
         that set. Its second result is the step's size, and whether any row is still amiss.
         """
         linearised, sides = self._linearise(), self.symbols[0][self.point_size :, :]
-        points, size, trial = self._solve(linearised.tangents, linearised.belief, sides, 0)
+        softened = ca.MX.sym("softened")
+        points, size, trial = self._solve(linearised.tangents, linearised.belief, sides, softened)
         guess = trial.guess(sides)
         amiss = ca.sumsqr(guess - sides) + (1 - trial.is_feasible())
         outputs = [(ca.vertcat(points, guess), self.proposal), (ca.vertcat(size, amiss), None)]
-        return self.bind("full_step", [], outputs)
+        return self.bind("full_step", [(softened, self.softened)], outputs)
 
     @cached_property
     def linearise(self) -> BufferedFunction:

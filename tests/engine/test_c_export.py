@@ -52,6 +52,7 @@ def assert_matches_simulation(scene, folder, blocks=None):
         ("four_tanks_lqr", {"filter.period": 0.3, "lqr.integrate": [1, 2]}, ["filter", "lqr"]),
         ("spring_lqr", {"solver": "radau", "substeps": 2, "duration": 3}, ["filter"]),
         ("estimating_a_parameter", {}, ["push", "plant"]),
+        ("batch_reactor", {"cekf.v_max": 0.05, "cekf.dx_max": 0.01}, ["cekf"]),
     ],
 )
 def test_the_c_code_matches_the_simulation(tmp_path, name, changes, blocks):
