@@ -7,6 +7,7 @@ from .problems import Problem, SceneError
 from .result import Fault, Result
 from .scene import Scene, load
 from .simulation import RunError, Simulation, run
+from .smoothing import Smoothed, estimate_batch, smooth
 from .studies.result import StudyResult
 from .studies.running import study
 from .tuning.fitting import tune
@@ -21,12 +22,15 @@ __all__ = [
     "Scene",
     "SceneError",
     "Simulation",
+    "Smoothed",
     "StudyResult",
     "Tuning",
     "check",
+    "estimate_batch",
     "export_c",
     "load",
     "run",
+    "smooth",
     "study",
     "tune",
 ]
