@@ -50,8 +50,10 @@ def rts(system: System, record: Record, filtered: Belief, Q: Array) -> Belief:
     if rows > 1:
         later, now = (ca.SX.sym("belief", n, n + 1) for _ in range(2))
         noise = ca.SX.sym("Q", noises, noises)
-        pair = (Belief(belief[:, 0], belief[:, 1:]) for belief in (now, later))
-        smoothed = ca.horzcat(*smooth_step(system, *pair, noise))
+        filtered_now, smoothed_later = (
+            Belief(belief[:, 0], belief[:, 1:]) for belief in (now, later)
+        )
+        smoothed = ca.horzcat(*smooth_step(system, filtered_now, smoothed_later, noise))
         series = (beliefs, np.broadcast_to(Q, (rows, noises, noises)), record.u, record.t)
         backwards = (values[-2::-1] for values in series)
         beliefs[-2::-1] = _scan(system, [later, now, noise], [smoothed], beliefs[-1], *backwards)[0]

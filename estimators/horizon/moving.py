@@ -67,7 +67,7 @@ class MovingHorizon:
         self._window.settings[:] = settings.numbers()
         self._state_limits = settings.bounds.state_limits()
         fixed = options.fixed_P is not None
-        P = options.fixed_P if fixed else prior.P
+        P = prior.P if options.fixed_P is None else options.fixed_P
         self._memory.tuning[:] = np.append([options.forgetting, fixed], P)
 
     @property

@@ -120,7 +120,8 @@ class Sweep:
         arrived = _hold(measured, state_rows, state_sides, scale)
 
         tape, pull = Tape(), ca.SX.sym("pull", x.numel())
-        kept = (tangent, stepping, arrived, K, innovation.factors.solve(innovation.value), scale)
+        weighted = innovation.factors.solve(innovation.value)
+        kept: list[Expr] = [tangent, stepping, arrived, K, weighted, scale]
         results = self._smooth(pull, *map(tape.keep, kept))
         memo, symbols = tape.columns(*results)
         self.backward = ca.Function("backward", [pull, symbols], [*map(ca.densify, results)])

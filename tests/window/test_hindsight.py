@@ -73,7 +73,9 @@ def test_the_mhe_window_follows_the_cursor(qtbot, drive):
         without = picture(window)
         display.hidden = set()
         changed = (picture(window) != without)[60:]  # below the legend
-        return np.flatnonzero(changed.mean(axis=0) > 0.2)
+        columns = np.flatnonzero(changed.mean(axis=0) > 0.2)
+        # Plots may stand side by side; take the first.
+        return np.split(columns, np.flatnonzero(np.diff(columns) > 5) + 1)[0]
 
     early, late = shaded_columns(3.0), shaded_columns(7.0)
     # The window is one second wide.

@@ -5,6 +5,7 @@ import numpy as np
 from PySide6.QtGui import QColor
 
 from ....engine import Result, Smoothed
+from ....models.arrays import Array
 from ..charts import Trace, entry, two_sigma
 from ..layer import Paper
 from ..legend import Key
@@ -18,7 +19,7 @@ _attached: dict[int, Result] = {}
 
 def attach(result: Result, estimates: Mapping[tuple[str, str], Smoothed]) -> None:
     """Draw these estimates, by estimator and "smoothed" or "batch", wherever `result` is shown."""
-    signals = {}
+    signals: dict[str, Array] = {}
     for (name, method), estimate in estimates.items():
         held = np.maximum(np.searchsorted(estimate.t, result.t, side="right") - 1, 0)
         signals |= {f"{name} {method}.x": estimate.x[held], f"{name} {method}.P": estimate.P[held]}
