@@ -23,12 +23,18 @@ def lyapunov(A: Expr, sources: Sequence[Expr], variances: Expr) -> list[Expr]:
     spread = ca.if_else(variances > 0, ca.sqrt(variances), 1)
     up, down = ca.diag(spread), ca.diag(reciprocal(spread))
     balanced = ca.mtimes([down, A, up])
-    unknowns = ca.SX.sym("X", triangle_size(n))
-    X = from_triangle(unknowns, n)
-    operator = ca.jacobian(to_triangle(X - congruence(balanced, X)), unknowns)
     known = ca.horzcat(*(to_triangle(congruence(down, M)) for M in sources))
-    solutions = ca.horzsplit(ca.solve(operator, known))
+    solutions = ca.horzsplit(ca.solve(_operator(balanced), known))
     return [congruence(up, from_triangle(ca.densify(column), n)) for column in solutions]
+
+
+def _operator(A: Expr) -> Expr:
+    """The matrix that takes the triangle of X to that of X − A X Aᵀ."""
+    n = A.shape[0]
+    units = (
+        from_triangle(unit, n) for unit in ca.horzsplit(ca.densify(ca.SX.eye(triangle_size(n))))
+    )
+    return ca.sparsify(ca.horzcat(*(to_triangle(X - congruence(A, X)) for X in units)))
 
 
 @cache

@@ -242,3 +242,13 @@ def test_a_method_that_cannot_work_says_why(scene, reason):
 def test_settings_without_effect_are_reported(settings, note):
     (only,) = run(watched(block("adaptive", **settings))).notes
     assert note in only
+
+
+@pytest.mark.parametrize(
+    ("scene", "name"),
+    [("four_tanks_adaptive", "from_right"), ("ball_and_beam_adaptive", "ema_measurement")],
+)
+def test_an_implicit_solver_gives_the_same_levels(scene, name):
+    short = load(scene).changed({"duration": 1, "substeps": 2, f"{name}.start": 0})
+    implicit, explicit = (run(short, overrides={"solver": solver}) for solver in ("radau", "rk4"))
+    assert_allclose(implicit[f"{name}.Q"], explicit[f"{name}.Q"], rtol=1e-3)
