@@ -129,8 +129,8 @@ class AdaptingEstimator(GaussianEstimator):
         (n, m, _), (Q, R) = self.sizes, self.levels(frame, frame.state)
         _, innovation, K, C = frame.memo["correction"]
         k, variances = ca.floor(frame.k / self.every), ca.diag(frame.state["P"])[:n]
-        matrices = (K[:n, :], C[:, :n], A[:n, :n], W[:n, :m], Q[:m, :m], R)
-        return Evidence(k, innovation, *map(ca.SX, matrices), variances=variances)
+        own = (K[:n, :], C[:, :n], A[:n, :n], W[:n, :m], Q[:m, :m], R, variances)
+        return Evidence(k, innovation, *map(ca.SX, own))
 
     def _adapt(self, frame: Frame, seen: Evidence) -> dict[str, Expr]:
         """The adaptation's part of the next state."""

@@ -195,7 +195,8 @@ class Adaptive(AdaptingEstimator):
 
     def adaptation(self, tuned: Mapping[str, Expr]) -> Adaptation:
         if self.method in _AVERAGING:
-            return _AVERAGING[self.method][0](tuned["alpha"], self.variant == "system")
+            average = _AVERAGING[self.method][0]
+            return average(tuned["alpha"], self.variant == "system", self.regulator is not None)
         if self.method in _WINDOWED:
             return _WINDOWED[self.method](self.window)
         if self.method in _CORRELATING:

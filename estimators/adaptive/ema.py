@@ -1,10 +1,10 @@
 """Silva's methods: Q from an exponential moving average Γ, through a Lyapunov equation."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from itertools import combinations
+from typing import ClassVar, NamedTuple
 
 import casadi as ca
-import numpy as np
 
 from ...models.arrays import Expr
 from ...models.errors import InputError, count
@@ -23,11 +23,23 @@ from .adaptation import (
     to_triangle,
     triangle_size,
 )
-from .lyapunov import lyapunov
+from .lyapunov import at_outputs, gramians, recent_gramians
 from .probe import Probe
 
-# Past this a Lyapunov equation per noise and sample is too slow to be of use.
+# Past these, the Lyapunov equations are too slow to be of use.
 _MOST_STATES = 30
+_MOST_EQUATIONS = 55
+
+
+class Drive(NamedTuple):
+    """
+    Γ − R = C (Σ qⱼ lyap(A, Wⱼ Wⱼᵀ) + lyap(A, rest)) Cᵀ. If A has a second set of states after
+    the model's, the outputs do not see those.
+    """
+
+    A: Expr
+    W: Expr
+    rest: Expr
 
 
 @dataclass(frozen=True)
@@ -39,75 +51,82 @@ class Ema(Adaptation):
 
     alpha: Expr
     system: bool = False
+    closed_loop: bool = False
     window = 0
 
     def check(self, probe: Probe) -> None:
         (p, n), m = probe.C.shape, len(probe.noises)
+        pairs = self._pairs(p)
         missing = []
         if pole := probe.lasting_pole():
             what = "model" if probe.feedback is None else "closed loop"
             missing.append(f"a stable {what}, but there is a pole at z = {pole}")
-        if (triangle_size(p) if self.system else p) < m:
+        if len(pairs) < m:
             given = f"{count(p, 'output')} for {count(m, 'noise')}"
             missing.append(f"at least as many outputs as noises, but the model has {given}")
         if n > _MOST_STATES:
             missing.append(f"a model within its limit of {_MOST_STATES} states, not {n}")
+        if len(pairs) > _MOST_EQUATIONS:
+            missing.append(f"fewer outputs, as {len(pairs)} entries of Γ pass {_MOST_EQUATIONS}")
         if missing:
             raise InputError("it needs " + "; and ".join(missing))
         probe.require_visible()
         if m > 1 and probe.feedback is None:
-            A, C = ca.SX(probe.A), ca.SX(probe.C)
-            sources = [ca.SX(np.outer(column, column)) for column in probe.W.T]
-            shown = [congruence(C, X) for X in lyapunov(A, sources, ca.SX.ones(n))]
-            effects = ca.evalf(ca.horzcat(*map(self._entries, shown))).full()
+            weights = gramians(ca.SX(probe.A), ca.SX(probe.C), ca.SX.ones(n), pairs)
+            effects = ca.evalf(at_outputs(weights, _each_noise(ca.SX(probe.W)))).full()
             probe.require_distinct(effects, "they raise the outputs' variances in the same ratio")
 
     def shapes(self, sizes: Sizes) -> Shapes:
         n, _, p = sizes
-        return {"average": (triangle_size(p),), "gain": (n, p), "absence": (p,)}
+        weights = (triangle_size(2 * n if self.closed_loop else n), len(self._pairs(p)))
+        return {
+            "average": (triangle_size(p),),
+            "gain": (n, p),
+            "absence": (p,),
+            "gramians": weights,
+        }
 
     def estimate(self, memory: Memory, seen: Evidence) -> tuple[Levels, Memory]:
-        present = seen.innovation.reading.present
+        present, (n, p) = seen.innovation.reading.present, seen.K.shape
         last = ca.if_else(seen.k == 0, to_triangle(seen.R), memory["average"])
         fresh = last + (1 - self.alpha) * (to_triangle(outer(self._error(seen))) - last)
         average = ca.if_else(to_triangle(outer(present)), fresh, last)
-        observed = from_triangle(average, present.numel())
+        observed = from_triangle(average, p)
         # A channel that comes and goes acts with its latest gain, for its share of the samples.
-        gain = ca.if_else(ca.repmat(present.T, seen.K.shape[0]), seen.K, memory["gain"])
+        gain = ca.if_else(ca.repmat(present.T, n), seen.K, memory["gain"])
         absence = self.alpha * memory["absence"] + (1 - self.alpha) * (1 - present)
-        effects, rest = self._explain(seen, observed, gain, 1 - absence)
-        q = self._fit(seen, effects, observed - seen.R - rest)
-        return Levels(ca.diag(q)), {"average": average, "gain": gain, "absence": absence}
+        A, W, rest = self._drive(seen, observed, gain, 1 - absence)
+        C = ca.horzcat(seen.C, ca.SX(p, A.shape[0] - n))
+        variances = ca.repmat(seen.variances, A.shape[0] // n)
+        weights = recent_gramians(A, C, variances, self._pairs(p), memory["gramians"], seen.k)
+        wanted = self._entries(observed - seen.R) - at_outputs(weights, [rest])
+        q = self._fit(seen, at_outputs(weights, _each_noise(W)), wanted)
+        following = {"average": average, "gain": gain, "absence": absence, "gramians": weights}
+        return Levels(ca.diag(q)), following
 
     def _error(self, seen: Evidence) -> Expr:
         raise NotImplementedError
 
-    def _explain(
-        self, seen: Evidence, observed: Expr, K: Expr, shares: Expr
-    ) -> tuple[list[Expr], Expr]:
-        """Γ − R = Σ qⱼ Tⱼ + rest: the Tⱼ, and the rest."""
+    def _drive(self, seen: Evidence, observed: Expr, K: Expr, shares: Expr) -> Drive:
         raise NotImplementedError
 
+    def _pairs(self, outputs: int) -> list[tuple[int, int]]:
+        """The entries of Γ that are fitted, the diagonal first."""
+        others = combinations(range(outputs), 2) if self.system else ()
+        return [*((i, i) for i in range(outputs)), *others]
+
     def _entries(self, M: Expr) -> Expr:
-        return to_triangle(M) if self.system else ca.densify(ca.diag(M))
+        return ca.densify(ca.vertcat(*(M[pair] for pair in self._pairs(M.shape[0]))))
 
-    def _fit(self, seen: Evidence, effects: list[Expr], wanted: Expr) -> Expr:
+    def _fit(self, seen: Evidence, effects: Expr, wanted: Expr) -> Expr:
         """Least squares, with each output in its own standard deviations so that units drop out."""
-        q = ca.diag(seen.Q)
-        explained = sum(q[j] * effect for j, effect in enumerate(effects))
-        weights = self._entries(outer(reciprocal(ca.sqrt(ca.diag(explained + seen.R)))))
-        design = ca.horzcat(*(weights * self._entries(effect) for effect in effects))
-        fitted = q + least_squares(design, weights * self._entries(wanted - explained))
+        q, p = ca.diag(seen.Q), seen.R.shape[0]
+        explained = ca.mtimes(effects, q)
+        weights = self._entries(outer(reciprocal(ca.sqrt(explained[:p] + ca.diag(seen.R)))))
+        design = ca.mtimes(ca.diag(weights), effects)
+        fitted = q + least_squares(design, weights * (wanted - explained))
         # Where the estimate strays to an unstable part of the model, variances come out negative.
-        settles = ca.mmin(ca.vertcat(*(ca.diag(effect) for effect in effects)) >= 0)
-        return ca.if_else(settles, fitted, q)
-
-
-def _at_outputs(seen: Evidence, A: Expr, sources: list[Expr]) -> list[Expr]:
-    """C lyap(A, M) Cᵀ for each M; a second set of states after the first is not measured."""
-    n = seen.A.shape[0]
-    variances = ca.repmat(seen.variances, A.shape[0] // n)
-    return [congruence(seen.C, X[:n, :n]) for X in lyapunov(A, sources, variances)]
+        return ca.if_else(ca.mmin(ca.densify(effects[:p, :]) >= 0), fitted, q)
 
 
 def _each_noise(W: Expr) -> list[Expr]:
@@ -122,22 +141,17 @@ class EmaMeasurement(Ema):
     def _error(self, seen: Evidence) -> Expr:
         return seen.deviation
 
-    def _explain(
-        self, seen: Evidence, observed: Expr, K: Expr, shares: Expr
-    ) -> tuple[list[Expr], Expr]:
-        if seen.feedback is None:
-            return _at_outputs(seen, seen.A, _each_noise(seen.W)), 0
-        # The loop's state is (x, x⁻), and the regulator acts on x̂ = x⁻ + K (C (x − x⁻) + v).
+    def _drive(self, seen: Evidence, observed: Expr, K: Expr, shares: Expr) -> Drive:
         (n, m), A = seen.W.shape, seen.A
-        by_estimate = ca.vertcat(-seen.feedback, A - seen.feedback)
+        if not self.closed_loop:
+            return Drive(A, seen.W, ca.SX(n, n))
+        # The loop's state is (x, x⁻), and the regulator acts on x̂ = x⁻ + K (C (x − x⁻) + v).
         KC = ca.mtimes([K, ca.diag(shares), seen.C])
-        loop = ca.diagcat(A, ca.SX(n, n)) + ca.mtimes(
-            by_estimate, ca.horzcat(KC, ca.SX.eye(n) - KC)
-        )
+        estimate = ca.horzcat(KC, ca.SX.eye(n) - KC)
+        by_estimate = ca.vertcat(-seen.feedback, A - seen.feedback)
+        loop = ca.diagcat(A, ca.SX(n, n)) + ca.mtimes(by_estimate, estimate)
         V = ca.mtimes([by_estimate, K, ca.diag(ca.sqrt(shares))])
-        sources = [*_each_noise(ca.vertcat(seen.W, ca.SX(n, m))), congruence(V, seen.R)]
-        *effects, by_sensors = _at_outputs(seen, loop, sources)
-        return effects, by_sensors
+        return Drive(loop, ca.vertcat(seen.W, ca.SX(n, m)), congruence(V, seen.R))
 
 
 class EmaInnovation(Ema):
@@ -146,9 +160,6 @@ class EmaInnovation(Ema):
     def _error(self, seen: Evidence) -> Expr:
         return seen.innovation.value
 
-    def _explain(
-        self, seen: Evidence, observed: Expr, K: Expr, shares: Expr
-    ) -> tuple[list[Expr], Expr]:
+    def _drive(self, seen: Evidence, observed: Expr, K: Expr, shares: Expr) -> Drive:
         removed = congruence(ca.mtimes([seen.A, K, ca.diag(ca.sqrt(shares))]), observed)
-        *effects, Z = _at_outputs(seen, seen.A, [*_each_noise(seen.W), removed])
-        return effects, -Z
+        return Drive(seen.A, seen.W, -removed)

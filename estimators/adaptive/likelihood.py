@@ -67,7 +67,7 @@ class Likelihood(Adaptation):
         record = ca.vertcat(innovation.value, ca.vec(reach), to_triangle(without))
         records = pushed(memory["records"], record)
         q = ca.densify(ca.diag(seen.Q))
-        scores = _scores(*reach.T.shape, self.window)
+        scores = _scores(reach.shape[1], reach.shape[0], self.window)
         for _ in range(_SCORING_STEPS):
             q = _step(q, *scores(records, q))
         return Levels(ca.diag(q)), {"records": records, "W": seen.W}

@@ -6,6 +6,7 @@ from functools import cache
 import casadi as ca
 
 from ...models.arrays import Expr
+from ...models.native.branch import only_if
 from ..linalg import congruence
 from .adaptation import from_triangle, reciprocal, to_triangle, triangle_size
 
@@ -13,6 +14,39 @@ from .adaptation import from_triangle, reciprocal, to_triangle, triangle_size
 _DIRECT_STATES = 4
 # Doubling sums 2²⁴ terms of the series, enough for any pole that counts as stable.
 _DOUBLINGS = 24
+# Equations that take more operations than this are solved only once in so many samples.
+_CHEAP_OPERATIONS = 600
+_REFRESH = 16
+
+
+def gramians(A: Expr, C: Expr, variances: Expr, pairs: Sequence[tuple[int, int]]) -> Expr:
+    """
+    For each pair (i, j), a column with the triangle of the G for which entry (i, j) of
+    C lyap(A, M) Cᵀ is the trace of G M. One solve thus serves every M.
+    """
+    products = (ca.mtimes(C[i, :].T, C[j, :]) for i, j in pairs)
+    solved = lyapunov(A.T, [(M + M.T) / 2 for M in products], reciprocal(variances))
+    return ca.horzcat(*map(to_triangle, solved))
+
+
+def recent_gramians(
+    A: Expr, C: Expr, variances: Expr, pairs: Sequence[tuple[int, int]], last: Expr, k: Expr
+) -> Expr:
+    """Those of sample `k` or, where they are dear, the `last` ones until it is time to renew."""
+    symbols = [ca.SX.sym("given", M.sparsity()) for M in (A, C, variances)]
+    solver = ca.Function(
+        "gramians", symbols, [gramians(symbols[0], symbols[1], symbols[2], pairs)], {"cse": True}
+    )
+    if A.shape[0] <= _DIRECT_STATES and solver.n_instructions() <= _CHEAP_OPERATIONS:
+        return solver(A, C, variances)
+    due = ca.fmod(k, _REFRESH) == 0
+    return ca.if_else(due, only_if(due, solver, A, C, variances)[0], last)
+
+
+def at_outputs(gramians: Expr, sources: Sequence[Expr]) -> Expr:
+    """The entries of C lyap(A, M) Cᵀ that `gramians` are for, in a column for each M."""
+    counted = (to_triangle(2 * M - ca.diag(ca.diag(M))) for M in sources)
+    return ca.mtimes(gramians.T, ca.horzcat(*counted))
 
 
 def lyapunov(A: Expr, sources: Sequence[Expr], variances: Expr) -> list[Expr]:
