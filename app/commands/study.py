@@ -51,10 +51,10 @@ def execute(arguments: argparse.Namespace) -> int:
             result.save(arguments.out)
     finally:
         print(result)
+    if result.fault or result.failed == result.planned:
+        print(f"error: {result.fault or 'every run failed'}", file=sys.stderr)
+        return FAILED
     if not result.complete:
         print(f"stopped after {result.done:,} of {result.planned:,} runs", file=sys.stderr)
         return INTERRUPTED
-    if result.failed == result.done:
-        print("error: every run failed", file=sys.stderr)
-        return FAILED
     return DONE

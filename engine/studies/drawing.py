@@ -12,7 +12,7 @@ from .axes import Axis, grid_axis, size_axis, time_axis
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 52, 30, 14, 40
 # Pixels that a tick's label needs.
-_TICK_WIDTH, _TICK_HEIGHT, _LETTER_WIDTH = 48, 32, 6.5
+_TICK_WIDTH, _TICK_HEIGHT, _LETTER_WIDTH = 48, 26, 6.5
 
 
 @dataclass(frozen=True)

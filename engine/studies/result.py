@@ -62,9 +62,14 @@ class Case:
 
 
 class StudyResult:
-    """`done` of the `planned` runs have ended, in `seconds`. Printing it gives the tables."""
+    """
+    `done` of the `planned` runs have ended, in `seconds`. `fault` is why the rest could not be
+    run, unless the user stopped them. Printing it gives the tables.
+    """
 
-    def __init__(self, plan: Plan, tallies: tuple[Tally, ...], seconds: float) -> None:
+    def __init__(
+        self, plan: Plan, tallies: tuple[Tally, ...], seconds: float, fault: str | None
+    ) -> None:
         self.scene = plan.scene
         self.vary = plan.vary
         self.seeds = plan.seeds
@@ -73,6 +78,7 @@ class StudyResult:
         self.done = sum(tally.runs for tally in tallies)
         self.failed = sum(tally.failed for tally in tallies)
         self.seconds = seconds
+        self.fault = fault
         self._parts = (plan.cases, tallies)
 
     def __repr__(self) -> str:

@@ -1,6 +1,7 @@
 """Runs a study."""
 
 from collections.abc import Callable, Generator, Iterable, Mapping
+from concurrent.futures import CancelledError
 from contextlib import closing
 from time import perf_counter
 from typing import Any
@@ -50,15 +51,19 @@ def study(
         scene.seed = seed
     started, plan = perf_counter(), Plan(scene, runs, vary or {}, between)
     tallies = [Tally()] * len(plan.cases)
-    with (
-        stopping(stop) as stopped,
-        closing(_tallies(plan, workers, scheduler, stopped)) as arriving,
-    ):
-        for batch, tally in arriving:
-            tallies[batch.case] += tally
-            if progress:
-                progress(StudyResult(plan, tuple(tallies), perf_counter() - started))
-    return StudyResult(plan, tuple(tallies), perf_counter() - started)
+
+    def so_far(fault: str | None = None) -> StudyResult:
+        return StudyResult(plan, tuple(tallies), perf_counter() - started, fault)
+
+    with stopping(stop) as asked, closing(_tallies(plan, workers, scheduler, asked)) as arriving:
+        try:
+            for batch, tally in arriving:
+                tallies[batch.case] += tally
+                if progress:
+                    progress(so_far())
+        except CancelledError:
+            return so_far("the cluster was lost")
+    return so_far()
 
 
 def _tallies(

@@ -47,7 +47,9 @@ def headline(result: StudyResult) -> str:
     if result.between != WHOLE_RUN:
         start, stop = result.between
         text += f", measured from t = {start:g}" + (f" to {stop:g}" if stop < math.inf else "")
-    return text + (f"; {result.failed:,} failed" if result.failed else "")
+    return "; ".join(
+        filter(None, (text, f"{result.failed:,} failed" if result.failed else "", result.fault))
+    )
 
 
 def remarks(figures: Mapping[str, Any]) -> list[str]:

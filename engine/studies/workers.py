@@ -140,7 +140,12 @@ class Cluster:
         return self._size
 
     def submit(self, batch: Batch) -> "futures.Future[Tally]":
-        return self._executor.submit(run_batch, batch)
+        try:
+            return self._executor.submit(run_batch, batch)
+        except Exception:  # Dask's type for this differs from version to version
+            if self._client.status == "running":
+                raise
+            raise futures.CancelledError from None
 
     def recover(self, batch: Batch, error: BaseException, stop: Stop) -> Tally:
         if isinstance(error, self._dead_worker):  # Dask has already tried other workers
@@ -162,7 +167,10 @@ def _wait_for(future: "futures.Future[Tally]", stop: Stop) -> bool:
 def in_order(
     workers: Workers, batches: Iterator[Batch], stop: Stop
 ) -> Iterator[tuple[Batch, Tally]]:
-    """Each batch with its tally. After a stop, those that were finished by then."""
+    """
+    Each batch with its tally. After a stop, those that were finished by then. Raises
+    CancelledError if the workers are lost for good.
+    """
     waiting: deque[tuple[Batch, futures.Future[Tally]]] = deque()
     while not stop():
         while len(waiting) < _QUEUED * workers.size() and (batch := next(batches, None)):

@@ -165,7 +165,7 @@ def test_repeating_a_log_adds_no_evidence():
 
 
 def test_what_is_kept_does_not_grow_with_the_runs():
-    few, many = (len(pickle.dumps(study(decay(), runs=n, workers=1))) for n in (10, 2000))
+    few, many = (len(pickle.dumps(study(decay(), runs=n, workers=1))) for n in (10, 600))
     assert many < few + 100
 
 

@@ -136,7 +136,7 @@ def test_an_unsaved_scene_finds_its_log_from_the_workers(tmp_path, monkeypatch):
     assert list(workers.run_batch(batch).estimators) == ["filter"]
 
 
-def test_a_dask_cluster_gives_the_same_csv(alone):
+def test_a_dask_cluster_gives_the_same_csv_and_may_be_stopped_or_lost(alone):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
         n_workers=1,
@@ -154,6 +154,9 @@ def test_a_dask_cluster_gives_the_same_csv(alone):
             decay(), runs=10**6, scheduler=address, progress=seen.append, stop=lambda: seen
         )
         assert 0 < stopped.done < 10**6
+        lost = study(decay(), runs=10**6, scheduler=address, progress=lambda _: cluster.close())
+        assert (lost.fault, lost.complete) == ("the cluster was lost", False)
+        assert lost.cases[0].metrics["filter"]["runs"] >= 64
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
