@@ -12,39 +12,34 @@ from time import perf_counter
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
+from PySide6.QtCore import QEventLoop, QSize, Qt, QTimer
+from PySide6.QtWidgets import QApplication
 
 from statecanvas.app.cli import has_display
-from statecanvas.app.document import Document
-from statecanvas.app.plots import PlotPanel
-from statecanvas.app.running import RunBar, Runner, RunState, SliderPanel
+from statecanvas.app.running import RunState
 from statecanvas.app.running.runner import FLAT_OUT
 from statecanvas.app.theme import appearance
-from statecanvas.engine import Scene, load, run
+from statecanvas.app.window import MainWindow
+from statecanvas.engine import Result, Scene, load, run
 from statecanvas.engine.shipped import shipped_scenes
 
 SIZE = (1280, 720)
 SAMPLES = 1_000_000
 
 
-class Bench(QWidget):
+class Bench(MainWindow):
+    """The whole window, since the canvas and the inspector also follow a run."""
+
     def __init__(self, scene: Scene, speed: float | None = FLAT_OUT) -> None:
-        super().__init__()
-        self.document = Document(scene)
-        self.runner = Runner(self.document)
+        super().__init__(scene)
         self.runner.speed = speed
-        self.panel = PlotPanel(self.document, self.runner)
-        self.sliders = SliderPanel(self.document, self.runner)
-        layout = QVBoxLayout(self)
-        for part in (RunBar(self.runner), self.panel, self.sliders):
-            layout.addWidget(part, part is self.panel)
+        self.panel, self.sliders = self.workspace.plots, self.workspace.sliders
+        self.showNormal()
         self.resize(*SIZE)
-        self.show()
-        wait_for(0.3)
+        wait_for(0.5)
 
     def finish(self) -> None:
-        self.runner.shutdown()
+        self.document.undo_stack.setClean()
         self.close()
         self.deleteLater()
 
@@ -97,6 +92,7 @@ def frame_rate(frame: Callable[[float], None], frames: int) -> float:
 
 def report_frames() -> None:
     bench = Bench(twelve_curves())
+    bench.workspace.diagram.hide()
     bench.runner.start()
     stall = wait_until(lambda: bench.runner.state is RunState.FINISHED)
     wait_for(1)
@@ -113,14 +109,16 @@ def report_frames() -> None:
         panel.draw()
         panel.repaint()
 
-    rate = frame_rate(ours, 60)
+    rate, size = frame_rate(ours, 60), panel.size()
     appearance().choose(dark=False, presenting=True)
     wait_for(2)
     presenting = frame_rate(ours, 60)
     appearance().choose(dark=False, presenting=False)
     bench.finish()
-    peer = pyqtgraph_frame_rate(result)
-    print(f"12 curves of {SAMPLES:,} samples, {SIZE[0]}×{SIZE[1]} (aim: 30 frames/s)")
+    peer = pyqtgraph_frame_rate(result, size)
+    print(
+        f"12 curves of {SAMPLES:,} samples, {size.width()}×{size.height()} pixels (aim: 30 frames/s)"
+    )
     print(f"  StateCanvas             {rate:6.1f} frames/s, {rate / peer:.0f} times pyqtgraph's")
     print(f"  in presentation mode    {presenting:6.1f} frames/s")
     print(f"  pyqtgraph's downsampling{peer:6.1f} frames/s, with 1-pixel pens")
@@ -128,8 +126,8 @@ def report_frames() -> None:
     print(f"  those 12 curves, flat out                    {1e3 * stall:4.0f} ms")
 
 
-def pyqtgraph_frame_rate(result) -> float:
-    widget = pg.GraphicsLayoutWidget(size=SIZE)
+def pyqtgraph_frame_rate(result: Result, size: QSize) -> float:
+    widget = pg.GraphicsLayoutWidget(size=size.toTuple())
     plots = [widget.addPlot(row=index, col=0) for index in range(4)]
     for index, plot in enumerate(plots):
         for n in (1, 2, 3):

@@ -11,7 +11,7 @@ from .charts import Trace
 from .envelope import Envelope, Outline
 from .layer import Paper
 from .ranges import Extent
-from .style import faded, short_number, translucent
+from .style import ghost_colour, short_number, translucent
 
 _WIDTHS = {"line": 2.0, "steps": 1.7, "thin": 1.0, "dashes": 1.2}
 _RANGE_COLUMNS = 100
@@ -88,11 +88,11 @@ class Curve:
         if not len(x):
             return
         style = self.trace.style
-        colour = faded(self.trace.colour, theme, 0.38) if ghost else QColor(self.trace.colour)
+        colour = ghost_colour(self.trace.colour, theme) if ghost else QColor(self.trace.colour)
         if style == "dots":
             self._paint_dots(paper, theme, x, top, bottom)
             return
-        width = (1 if ghost else _WIDTHS[style]) * theme.scale
+        width = (1.3 if ghost else _WIDTHS[style]) * theme.scale
         if crowded and style != "dashes":
             paper.extremes(x, top, bottom, colour, width)
             return

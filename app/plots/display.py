@@ -99,6 +99,10 @@ class View(QWidget):
         """Show the display as it is now. Called at each frame while visible, so keep it short."""
         self.update()
 
+    def switchable(self) -> set[str | None]:
+        """The titles of the overlays that it has."""
+        return set()
+
     def figure_size(self, width: int) -> QSize:
         """Its size in an exported figure of this width."""
         return QSize(width, width // 2)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGraphicsSceneMouseEvent, QGraphicsWidget
 
 from .display import Display
 from .strokes import Strokes
-from .style import faded, line_height, plot_font, round_pen, translucent
+from .style import ghost_colour, line_height, plot_font, round_pen, translucent
 
 PREVIOUS_RUN = "previous run"
 _MOST_LINES = 3
@@ -98,7 +98,7 @@ class Legend(QGraphicsWidget):
             strokes = Strokes(painter, fine=True)
             strokes.crosses([middle.x()], middle.y(), QColor(key.colour), 7 * theme.scale)
         elif key.style != "area":
-            colour = faded(key.colour, theme, 0.45) if key.label == PREVIOUS_RUN else key.colour
+            colour = ghost_colour(key.colour, theme) if key.label == PREVIOUS_RUN else key.colour
             pen = round_pen(colour, (2 if key.style in ("line", "steps") else 1.3) * theme.scale)
             if key.style == "dashes":
                 pen.setDashPattern([3, 3])

@@ -101,10 +101,10 @@ class PlotPanel(QWidget):
             self._stack.addWidget(self._views[index])
         self._stack.setCurrentWidget(self.view or self.placeholder)
         self._share_room()
-        self.tools.refresh()
         for view in (self.view, self.scoreboard, *self.side_views):
             if view and view.isVisibleTo(self):
                 view.draw()
+        self.tools.refresh(self.view.switchable() if self.view else ())
 
     def _current_tab(self) -> Tab | None:
         return self.tabs[self.tab_bar.currentIndex()] if self.tabs else None

@@ -34,6 +34,11 @@ def faded(colour: str, theme: Theme, strength: float) -> QColor:
     return QColor(*(round(b + (f - b) * strength) for f, b in zip(front, back, strict=True)))
 
 
+def ghost_colour(colour: str, theme: Theme) -> QColor:
+    """For the previous run: faint, yet visible inside a band of the same colour."""
+    return faded(colour, theme, 0.5)
+
+
 def round_pen(colour: QColor | str, width: float) -> QPen:
     pen = QPen(QColor(colour), width)
     pen.setCapStyle(Qt.PenCapStyle.RoundCap)

@@ -16,7 +16,7 @@ from .time_plot import TimePlot
 
 _LEAST_WIDTH, _LEAST_HEIGHT = 190, 66
 # Plots against time read best at about this width to their height.
-_ASPECT = 3.6
+_ASPECT = 4.2
 _MOST_ON_SHOW, _MOST_IN_A_FIGURE = 12, 24
 _CATCH_UP_SECONDS = 0.02
 
@@ -111,6 +111,9 @@ class TimeView(FramedView):
         if self.legend.set_keys(keys):
             self.lay_out()
         self.canvas.viewport().update()
+
+    def switchable(self) -> set[str | None]:
+        return {overlay.title for plot in self.plots.values() for overlay in plot.overlays}
 
     def point_at(self, position: QPointF | None) -> None:
         cursor, step = None, self.display.diagram.context.step

@@ -1,6 +1,6 @@
 """The buttons beside the plots' tabs: what to show, and the exports."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 import qtawesome
@@ -47,6 +47,7 @@ class PlotTools(QWidget):
         super().__init__()
         self._display, self._document, self._current_tab = display, document, current_tab
         self._icons: dict[QToolButton, str] = {}
+        self._menu_buttons: dict[QMenu, QToolButton] = {}
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(0, 0, 2, 0)
         self._row.setSpacing(1)
@@ -84,6 +85,7 @@ class PlotTools(QWidget):
         button.setStyleSheet("QToolButton::menu-indicator { image: none }")
         button.setMenu(menu := QMenu(button))
         self._add(button, icon, tip)
+        self._menu_buttons[menu] = button
         return menu
 
     def restyle(self) -> None:
@@ -93,10 +95,12 @@ class PlotTools(QWidget):
         for button, icon in self._icons.items():
             button.setIcon(qtawesome.icon(f"mdi6.{icon}", color=theme.muted, color_on=theme.accent))
             button.setIconSize(QSize(18, 18) * theme.scale)
-            if button.menu() is self.overlays:
-                button.setVisible(not self.overlays.isEmpty())
 
-    def refresh(self) -> None:
+    def refresh(self, overlays: Collection[str | None] = ()) -> None:
+        """Offer only these overlays."""
+        for action in self.overlays.actions():
+            action.setVisible(action.text() in overlays)
+        self._menu_buttons[self.overlays].setVisible(not self.overlays.isEmpty())
         self.whole.setVisible(self._display.zoom is not None)
         for action in self.exports:
             action.setEnabled(self._display.has_samples)

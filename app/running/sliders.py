@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 import qtawesome
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
@@ -156,7 +156,8 @@ class SliderPanel(QWidget):
         self._grid.setSizeConstraint(QGridLayout.SizeConstraint.SetNoConstraint)
         self._columns = 0
         document.changed.connect(self._refresh)
-        appearance().changed.connect(self._arrange)
+        # Queued, since the window's new fonts reach the rows after this signal does.
+        appearance().changed.connect(self._arrange, Qt.ConnectionType.QueuedConnection)
         self._refresh()
         self._arrange()
 
@@ -182,6 +183,7 @@ class SliderPanel(QWidget):
         for index, row in enumerate(self.rows):
             self._grid.removeWidget(row)
             self._grid.addWidget(row, *divmod(index, columns))
+            row.ensurePolished()
             row.restyle()
         for column in range(self._grid.columnCount()):
             self._grid.setColumnStretch(column, column < columns)
@@ -198,6 +200,5 @@ class SliderPanel(QWidget):
         if self._fitting_columns() != self._columns:
             self._arrange()
 
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.FontChange:
-            self._arrange()
+    def showEvent(self, event: QShowEvent) -> None:
+        self._arrange()

@@ -22,7 +22,7 @@ from ..layer import Paper
 from ..legend import PREVIOUS_RUN, Key
 from ..ranges import Extent, Span, fitting_range, padded, steady_range
 from ..sources import Palette, Source, wired_inputs
-from ..style import faded, line_height, round_pen, short_number, translucent
+from ..style import ghost_colour, line_height, round_pen, short_number, translucent
 
 _MOST_POINTS = 4000
 _ELLIPSES = 16
@@ -167,7 +167,7 @@ class XyView(FramedView):
         for source, points, ghost in sorted(self._tracks, key=_depth):
             x, y, colour = paper.x(points[0]), paper.y(points[1]), QColor(source.colour)
             if ghost:
-                paper.line(x, y, faded(source.colour, theme, 0.38), theme.scale)
+                paper.line(x, y, ghost_colour(source.colour, theme), 1.3 * theme.scale)
             elif source.role == "measured":
                 paper.dots(x, y, translucent(source.colour, 0.55), 3.6 * theme.scale)
             else:
