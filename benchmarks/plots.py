@@ -116,9 +116,7 @@ def report_frames() -> None:
     appearance().choose(dark=False, presenting=False)
     bench.finish()
     peer = pyqtgraph_frame_rate(result, size)
-    print(
-        f"12 curves of {SAMPLES:,} samples, {size.width()}×{size.height()} pixels (aim: 30 frames/s)"
-    )
+    print(f"12 curves of {SAMPLES:,} samples, {size.width()}×{size.height()} (aim: 30 frames/s)")
     print(f"  StateCanvas             {rate:6.1f} frames/s, {rate / peer:.0f} times pyqtgraph's")
     print(f"  in presentation mode    {presenting:6.1f} frames/s")
     print(f"  pyqtgraph's downsampling{peer:6.1f} frames/s, with 1-pixel pens")
