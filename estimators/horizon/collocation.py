@@ -12,11 +12,21 @@ from ...models.sampled import SampledModel
 
 
 class Path(NamedTuple):
-    """The state at the end and at each point, and the equations that the points must meet."""
+    """
+    The state at the end and at each point, and the equations that the points must meet.
+
+    The steps solve those equations once they are linearised. Each has a column for the step
+    itself, then its slopes by the starting state and by w. `error` is how far the elements'
+    ends move under one more point each.
+    """
 
     end: Expr
     points: list[Expr]
     residuals: Expr
+    inner_step: Expr
+    end_step: Expr
+    point_steps: list[Expr]
+    error: Expr
 
 
 def _basis(nodes: Array, at: Array, derivative: int = 0) -> Array:
@@ -30,7 +40,7 @@ def _legendre(points: int) -> Array:
     return (np.polynomial.legendre.leggauss(points)[0] + 1) / 2
 
 
-def solve_in_order(M: Expr, B: Expr) -> Expr:
+def _solve_in_order(M: Expr, B: Expr) -> Expr:
     """M⁻¹B by elimination without pivoting, which keeps M sparse and ignores the units."""
     size = M.shape[0]
     rows = ca.vertsplit(ca.horzcat(M, B))
@@ -72,38 +82,68 @@ class Collocation:
         return ca.repmat(ca.vec(element), self._pieces)
 
     def path(self, x: Expr, inner: Expr, u: Expr, w: Expr, p: Expr, t: Expr) -> Path:
-        return self._walk(x, inner, u, w, p, t)[0]
-
-    def error(self, x: Expr, inner: Expr, u: Expr, w: Expr, p: Expr, t: Expr) -> Expr:
-        """For each state, how far the elements' ends move under one more point each."""
-        error = ca.SX.zeros(x.numel())
-        for arguments in self._walk(x, inner, u, w, p, t)[1]:
-            error[list(self.sampled.model.continuous)] += ca.fabs(self._element_error(*arguments))
-        return error
-
-    def _walk(
-        self, x: Expr, inner: Expr, u: Expr, w: Expr, p: Expr, t: Expr
-    ) -> tuple[Path, list[list[Expr]]]:
-        """The path, and the arguments of each element."""
         model, dt = self.sampled.model, self.sampled.period / self.sampled.repeats
-        flowing, jumping, own = list(model.continuous), list(model.discrete), len(model.noises)
-        offsets = iter(ca.vertsplit(inner, len(flowing) * self.points))
+        n, own = x.numel(), len(model.noises)
+        offsets = iter(ca.vertsplit(inner, len(model.continuous) * self.points))
         noises, added = ca.vertsplit(w, [0, own, w.numel()])
-        points, residuals, elements = [], [], []
+        # The state's step, as in `Path`.
+        moved = ca.horzcat(ca.SX(n, 1), ca.SX.eye(n), ca.SX(n, w.numel()))
+        points, residuals, inner_steps, point_steps, error = [], [], [], [], ca.SX.zeros(n)
         for repeat in range(self.sampled.repeats):
-            jumped = model.dynamics(x, u, noises, p, t + repeat * dt, dt)
+            jumped = self._jump(x, u, noises, p, t + repeat * dt, moved)
             for element in range(self.elements):
                 start = t + (repeat + element / self.elements) * dt
-                elements.append([x, next(offsets), u, noises, p, start])
-                x, at_points, residual = self._element(self.points)(*elements[-1])
+                arguments = (x, next(offsets), u, noises, p, start)
+                x, at_points, residual = self._own_element(*arguments)
+                moved, moved_points, inner_step = self._element_steps(*arguments, moved)
+                error += ca.fabs(self._element_error(*arguments))
                 points += ca.horzsplit(at_points)
+                point_steps += ca.vertsplit(moved_points, n)
                 residuals.append(residual)
-            x = ca.SX(x)
-            if jumping:
-                x[jumping] = jumped[jumping]
-        if model.disturbed:
-            x[list(model.disturbed)] += added
-        return Path(x, points, ca.vertcat(*residuals)), elements
+                inner_steps.append(inner_step)
+            if jumping := list(model.discrete):
+                x[jumping], moved[jumping, :] = jumped[0][jumping], jumped[1][jumping, :]
+        onto = ca.DM.eye(n)[:, list(model.disturbed)]
+        x += ca.mtimes(onto, added)
+        moved += ca.horzcat(ca.SX(n, 1 + n + own), onto)
+        steps = (ca.vertcat(*inner_steps), moved, point_steps)
+        return Path(x, points, ca.vertcat(*residuals), *steps, error)
+
+    def _step_symbols(self) -> Expr:
+        model = self.sampled.model
+        return ca.SX.sym("moved", len(model.states), 1 + len(model.states + model.noise_names))
+
+    def _carried(self, value: Expr, x: Expr, w: Expr, moved: Expr) -> Expr:
+        """The step of `value` that follows from the step `moved` of x, and from that of w."""
+        rows, added = value.numel(), len(self.sampled.model.disturbed)
+        by_w = ca.horzcat(ca.SX(rows, 1 + x.numel()), ca.jacobian(value, w), ca.SX(rows, added))
+        return ca.mtimes(ca.jacobian(value, x), moved) + by_w
+
+    @cached_property
+    def _jump(self) -> ca.Function:
+        """(x, u, w, p, t, step of x) -> the discrete states' next values, and their steps"""
+        model, s, moved = self.sampled.model, self.sampled.model.symbols(), self._step_symbols()
+        following = model.dynamics(*s[:-1], self.sampled.period / self.sampled.repeats)
+        results = [following, self._carried(following, s.x, s.w, moved)]
+        return ca.Function("jump", [*s[:-1], moved], results)
+
+    @cached_property
+    def _own_element(self) -> ca.Function:
+        return self._element(self.points)
+
+    @cached_property
+    def _element_steps(self) -> ca.Function:
+        """From an element's arguments and the step of x: those of its end, points and offsets."""
+        x, offsets, _, w, _, _ = inputs = self._own_element.sx_in()
+        (end, points, residuals), moved = self._own_element(*inputs), self._step_symbols()
+        missed = self._carried(residuals, x, w, moved)
+        missed[:, 0] += residuals
+        step = -_solve_in_order(ca.jacobian(residuals, offsets), missed)
+        results = [
+            self._carried(state, x, w, moved) + ca.mtimes(ca.jacobian(state, offsets), step)
+            for state in (end, ca.vec(points))
+        ]
+        return ca.Function("element_steps", [*inputs, moved], [*results, step], {"cse": True})
 
     def _element(self, points: int) -> ca.Function:
         """(x, offsets, u, w, p, t) -> the end, the states at the points, the residuals"""
@@ -126,12 +166,12 @@ class Collocation:
     @cached_property
     def _element_error(self) -> ca.Function:
         """One Newton step from the element's polynomial towards that of the next degree."""
-        coarse, fine = self._element(self.points), self._element(self.points + 1)
+        coarse, fine = self._own_element, self._element(self.points + 1)
         x, offsets, *given = inputs = coarse.sx_in()
         onto_fine = _basis(_legendre(self.points), _legendre(self.points + 1))
         guess = ca.vec(ca.mtimes(ca.reshape(offsets, -1, self.points), onto_fine))
         unknown = ca.SX.sym("unknown", guess.numel())
         residuals = fine(x, unknown, *given)[2]
-        newton = unknown - solve_in_order(ca.jacobian(residuals, unknown), residuals)
+        newton = unknown - _solve_in_order(ca.jacobian(residuals, unknown), residuals)
         moved = fine(x, ca.substitute(newton, unknown, guess), *given)[0] - coarse(*inputs)[0]
-        return ca.Function("element_error", inputs, [moved[list(self.sampled.model.continuous)]])
+        return ca.Function("element_error", inputs, [moved])

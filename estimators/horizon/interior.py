@@ -102,18 +102,18 @@ class InteriorPoint:
         w, v = ca.mtimes(Q.root(), steps[1]), ca.mtimes(R.root(), steps[2])
         point = Point(x, ca.SX.zeros(x.numel()), Q.solve(w), R.solve(v), inner)
 
-        path = stage.path(w, inner)
+        end, points, residuals = stage.path(w, inner)
         reading, residual, C = stage.measurement(x)
-        no_slopes = [ca.SX(x.numel(), x.numel() + w.numel())] * len(path.points)
+        no_slopes = [ca.SX(x.numel(), x.numel() + w.numel())] * len(points)
         rows = Rows.stack(
-            stage.step_rows(w, path.points, no_slopes)._replace(slope=ca.SX(0, 1)),
+            stage.step_rows(w, points, no_slopes)._replace(slope=ca.SX(0, 1)),
             stage.state_rows(x, reading, residual, C)._replace(slope=ca.SX(0, 1)),
         )
         # The sizes of outputs and rows, from their slopes at the warm start.
         at_start = stage.measurement(start.x)
         v_scale = _positive(ca.sqrt(ca.diag(settings.R) + ca.mtimes(at_start[2] ** 2, scale**2)))
         identity = ca.horzcat(ca.SX.eye(x.numel()), ca.SX(x.numel(), w.numel()))
-        step_slope = stage.step_rows(w, path.points, [identity] * len(path.points)).slope
+        step_slope = stage.step_rows(w, points, [identity] * len(points)).slope
         state_slope = stage.state_rows(start.x, *at_start).slope
         row_variances = ca.vertcat(
             ca.mtimes(step_slope**2, ca.vertcat(scale**2, ca.diag(settings.Q))),
@@ -122,9 +122,9 @@ class InteriorPoint:
         row_scale = _positive(ca.sqrt(ca.densify(row_variances)))
 
         equations = ca.vertcat(
-            stage.system.wrap_states(ca.if_else(stage.moves, path.end, stage.before) - x) / scale,
+            stage.system.wrap_states(ca.if_else(stage.moves, end, stage.before) - x) / scale,
             ca.if_else(reading.present, (residual - v) / v_scale, steps[2]),
-            ca.if_else(stage.moves, path.residuals / inner_scale, steps[3]),
+            ca.if_else(stage.moves, residuals / inner_scale, steps[3]),
         )
         constraints = ca.densify(ca.vertcat(equations, rows.value / row_scale))
         # The noise of a missing channel stays free, for it may be correlated with the others.

@@ -17,7 +17,7 @@ from ...models.sampled import SampledModel
 from ..bounds import Bounds, Rows, choose
 from ..gaussian import Reading
 from ..system import System
-from .collocation import Collocation, Path, solve_in_order
+from .collocation import Collocation, Path
 from .tape import column
 
 
@@ -158,19 +158,23 @@ class Stage:
         point = self.point
         return ca.dot(point.pull_w, self.w) + ca.bilin(self.settings.R, point.pull_v)
 
-    def path(self, w: Expr, inner: Expr) -> Path:
-        """The step from `before`, as if this stage had one."""
+    def path(self, w: Expr, inner: Expr) -> tuple[Expr, list[Expr], Expr]:
+        """The step from `before`, as if this stage had one: its end, points and residuals."""
         u, p, t = self._given
         if self.collocation:
-            return self.collocation.path(self.before, inner, u, w, p, t)
-        return Path(self.transcription.sampled.step(self.before, u, w, p, t), [], ca.SX(0, 1))
+            return self.collocation.path(self.before, inner, u, w, p, t)[:3]
+        return self.transcription.sampled.step(self.before, u, w, p, t), [], ca.SX(0, 1)
+
+    @cached_property
+    def _collocated(self) -> Path:
+        assert self.collocation
+        u, p, t = self._given
+        return self.collocation.path(self.before, self.point.inner, u, self.w, p, t)
 
     def collocation_error(self) -> Expr:
         if not self.collocation:
             return ca.SX.zeros(self.before.numel())
-        u, p, t = self._given
-        error = self.collocation.error(self.before, self.point.inner, u, self.w, p, t)
-        return choose(self.moves, error)
+        return choose(self.moves, self._collocated.error)
 
     def measurement(self, x: Expr) -> tuple[Reading, Expr, Expr]:
         """The reading, y − h(x) and the slope of h; the last two are zero where it is missing."""
@@ -226,14 +230,6 @@ class Stage:
 
     def _condense(self) -> tuple[Expr, list[Expr]]:
         """As `_shoot`. The linearised collocation equations are solved for the points."""
-        w, inner = ca.SX.sym("w", self.w.numel()), self.point.inner
-        path, known = self.path(w, inner), ca.vertcat(self.before, w)
-
-        def linear(value: Expr) -> Expr:
-            return ca.horzcat(value, ca.jacobian(value, known))
-
-        step = -solve_in_order(ca.jacobian(path.residuals, inner), linear(path.residuals))
-        states = ca.vertcat(path.end, *path.points)
-        states = linear(states) + ca.mtimes(ca.jacobian(states, inner), step)
-        step, states = ca.substitute([step, states], [w], [ca.densify(self.w)])
-        return step, ca.vertsplit(states, self.before.numel())
+        path = self._collocated
+        pairs = zip([path.end, *path.points], [path.end_step, *path.point_steps], strict=True)
+        return path.inner_step, [ca.horzcat(x + step[:, 0], step[:, 1:]) for x, step in pairs]

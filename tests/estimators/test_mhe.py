@@ -126,6 +126,15 @@ def test_the_strategies_and_ipopt_agree_on_a_nonlinear_bounded_problem():
         assert_allclose(result[f"{name}.cost"], result["ipopt.cost"], atol=2e-5)
 
 
+def test_collocation_follows_a_model_with_discrete_states_at_a_slower_period():
+    estimators = {name: {"strategy": name, "x0": 0, "P0": 1, "period": 0.2} for name in STRATEGIES}
+    scene = pendulum(estimators, step=0.05, duration=1, x0=[1, 0, 0])
+    scene.models["m"]["equations"][1] += " - drag"
+    scene.models["m"]["equations"].append("drag+ = 0.5*drag + 0.2*speed + 0.1*gust")
+    result = run(scene, overrides={"collocation.points": 3})
+    assert_allclose(result["collocation.x"], result["multiple_shooting.x"], atol=1e-4)
+
+
 def test_collocation_bounds_the_state_between_samples():
     """The speed peaks between two samples, where only collocation looks."""
     shared = {"x_min": [None, -2.6], "x0": [1, 0], "points": 3}
