@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import CancelledError
 from contextlib import closing
-from time import perf_counter
+from time import perf_counter, thread_time
 from typing import Any
 
 from ...models import limits
@@ -16,9 +16,10 @@ from .plan import Batch, Plan, whole_number
 from .result import StudyResult
 from .tally import Tally
 
-# Processes take about a second to start, so shorter work than this is done without them.
+# Processes take about a second to start, so shorter work than this is done without them. It is
+# judged by processor time: on a busy machine more processes would not help.
 _WORTH_PROCESSES_SECONDS = 3.0
-_TRIAL_SECONDS = 0.2
+_TRIAL_SECONDS = 1.0
 
 
 def study(
@@ -81,7 +82,7 @@ def _tallies(
                 for batch in batches:
                     yield batch, run_batch(batch, stop)
                     left -= len(batch.seeds)
-                    started = started or (perf_counter(), left)
+                    started = started or (thread_time(), left)
                     if stop() or (count > 1 and _worth_processes(*started, left)):
                         break
             finally:
@@ -94,5 +95,5 @@ def _tallies(
 
 
 def _worth_processes(start: float, left_at_start: int, left: int) -> bool:
-    elapsed, done = perf_counter() - start, left_at_start - left
+    elapsed, done = thread_time() - start, left_at_start - left
     return elapsed > _TRIAL_SECONDS and elapsed * left > _WORTH_PROCESSES_SECONDS * done
