@@ -1,11 +1,11 @@
-"""Reads the arrays of a MATLAB file, those inside structures included."""
+"""Reads a MATLAB file in a process of its own, for one wrong byte can crash SciPy's reader."""
 
 import io
 import struct
-import warnings
+import subprocess
+import sys
 import zlib
-from collections.abc import Iterator
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
@@ -14,22 +14,24 @@ from ...models.errors import InputError, quote
 from .arrays import Arrays
 
 _HEADER_BYTES, _COMPRESSED = 128, 15
+_PATIENCE_S = 120
 
 
 def read_mat(data: bytes) -> Arrays:
-    from scipy.io import loadmat
-
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("MATLAB's -v7.3 format cannot be read; save the file with -v7")
     if data.startswith(b"MATLAB") and _unpacked_size(data) > limits.LOG_BYTES:
         raise InputError(f"unpacked, it passes the limit of {limits.LOG_BYTES // 10**6} MB")
-    with warnings.catch_warnings(action="ignore"):
-        variables = loadmat(io.BytesIO(data))
+    # -P keeps this folder's modules from hiding those of the same name elsewhere.
+    command = [sys.executable, "-P", str(Path(__file__).with_name("matlab_process.py"))]
+    process = subprocess.run(command, input=data, capture_output=True, timeout=_PATIENCE_S)
+    if process.returncode:
+        raise InputError("it is damaged or incomplete, or not a MATLAB file")
+    names, *arrays = np.load(io.BytesIO(process.stdout), allow_pickle=False).values()
+    reason = "is a MATLAB object, such as a table or a timeseries; save its plain arrays"
     return {
-        key: array
-        for name, value in variables.items()
-        if not name.startswith("__")
-        for key, array in _leaves(name, value)
+        name: array if array.ndim else InputError(f"{quote(name)} {reason}")
+        for name, array in zip(names.tolist(), arrays, strict=True)
     }
 
 
@@ -43,23 +45,3 @@ def _unpacked_size(data: bytes) -> int:
             size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(content, 8))[1]
         total += size
     return total
-
-
-def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if type(value) is not np.ndarray:
-        reason = "is a MATLAB object, such as a table or a timeseries; save its plain arrays"
-        yield name, InputError(f"{quote(name)} {reason}")
-    elif fields := value.dtype.names:
-        for number, record in enumerate(value.ravel(), 1):
-            owner = name if value.size == 1 else f"{name}({number})"
-            for field in fields:
-                yield from _leaves(f"{owner}.{field}", record[field])
-    elif value.dtype.hasobject:
-        cells = list(value.ravel())
-        if all(isinstance(c, np.ndarray) and c.dtype.kind == "U" and c.size == 1 for c in cells):
-            yield name, np.array([cell.item() for cell in cells])
-        else:
-            for number, cell in enumerate(cells, 1):
-                yield from _leaves(f"{name}{{{number}}}", cell)
-    else:
-        yield name, value

@@ -122,6 +122,12 @@ def test_a_file_cut_short_is_refused(write, form):
     assert "damaged or incomplete" in refusal(write(FORMS[form][:-30])).message
 
 
+def test_a_byte_that_crashes_scipy_does_not_crash_us(write):
+    damaged = bytearray(mat(x=T))
+    damaged[176] = 200  # the type of the numbers
+    assert "damaged" in refusal(write(bytes(damaged), ".mat")).message
+
+
 def test_other_formats_are_told_what_to_do(write):
     assert "-v7" in refusal(write(b"MATLAB 7.3 MAT-file" + bytes(600), ".mat")).message
     with zipfile.ZipFile(path := write(b"", ".zip"), "w") as archive:
