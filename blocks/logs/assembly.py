@@ -14,7 +14,7 @@ from ...models.errors import InputError, count, quote
 from .cells import is_value, is_words
 from .hints import AUTO, Format
 from .layout import HEAD_ROWS, Layout, Row, find_layout
-from .numeric import add_cells
+from .numeric import add_cells, usual_mark
 from .table import Table
 
 MOST_COLUMNS = 10 * limits.SIGNAL_WIDTH
@@ -42,9 +42,14 @@ def runs_across(what: str, rows: int, columns: int) -> InputError:
 class Assembly:
     """`head` is the rows that `layout` was found in; they still have to be added."""
 
-    def __init__(self, head: Sequence[Row], layout: Layout, word: str, separator: str = "") -> None:
+    def __init__(
+        self, head: Sequence[Row], layout: Layout, form: Format, word: str, separator: str
+    ) -> None:
         self._layout, self._word, self._separator = layout, word, separator
         body = [row for row in head[layout.start :] if row.values and not row.comment]
+        self._samples = form.samples
+        cells = islice((row.cells[index] for row in body for index in row.values), 1000)
+        self.mark = usual_mark(cells, form.decimal, separator)
         names = layout.names
         self.width = max(names.width, 1) if names else layout.widest
         if names and layout.is_named_in_full:
@@ -68,13 +73,13 @@ class Assembly:
         for column, piece in zip(self._columns, values.T, strict=True):
             column.pieces.append(piece)
             if not column.marks and (piece % 1 > 0).any():
-                column.marks.add(".")
+                column.marks.add(self.mark)
 
     def add_columns(self, lines: Sequence[int], columns: Iterable[Sequence[str]]) -> None:
         self._count(np.array(lines), len(lines))
         padded = chain(columns, repeat([""] * len(lines)))
         for column, cells in zip(self._columns, padded, strict=False):
-            add_cells(column, cells, self._separator)
+            add_cells(column, cells, self.mark)
 
     def is_plain(self, cells: Sequence[str]) -> bool:
         """A quick test that a row is a sample; `add_rows` looks closer at the others."""
@@ -106,10 +111,10 @@ class Assembly:
             if row.filled and not row.comment:
                 self._note("skipped", row)
 
-    def table(self, samples: str) -> Table:
+    def table(self) -> Table:
         if not self._rows:
             raise InputError("there are no rows of numbers in it")
-        if samples == AUTO and not self._layout.names and self.width > max(self._rows, 12):
+        if self._samples == AUTO and not self._layout.names and self.width > max(self._rows, 12):
             raise runs_across("it", self._rows, self.width)
         lines = np.concatenate([np.asarray(part, np.int64) for part in self._lines])
         table = Table(self._columns, lines, self._word, separator=self._separator)
@@ -187,7 +192,7 @@ def assemble(rows: Iterator[Row], form: Format, word: str, separator: str = "") 
     head = list(islice(rows, HEAD_ROWS + (form.header or 0)))
     if (layout := find_layout(head, form.header)) is None:
         return None
-    assembly = Assembly(head, layout, word, separator)
+    assembly = Assembly(head, layout, form, word, separator)
     last: deque[Row] = deque()
 
     def all_but_the_last() -> Iterator[Row]:
@@ -198,7 +203,7 @@ def assemble(rows: Iterator[Row], form: Format, word: str, separator: str = "") 
 
     assembly.add_rows(all_but_the_last())
     assembly.add_last_rows(list(last))
-    return assembly.table(form.samples)
+    return assembly.table()
 
 
 def _transposed(rows: Iterator[Row]) -> Iterator[Row]:

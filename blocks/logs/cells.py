@@ -21,7 +21,7 @@ _SAME_MEANING = str.maketrans("−–－＋．，\u00a0\u202f\u2009’", "---+.,
 _TIME = re.compile(
     r"(?i)(?:[a-z]{3,9},? )?(?:\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|\d{4}-\d\d$|\d+:\d\d|\d{8}T\d"
     r"|(?:\d{1,4}[-. ]+)?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-., ]+\d)"
-    r"(?:[\d:./+ TZ-]|, |(?<=:\d\d),(?=\d+$)|[a-z]{2,4}\b)*"
+    r"(?:[\d:./+ TZ-]|, |(?<=:\d\d),(?=\d+$)|[a-z]{2,4}\b)*+"
 )
 _LONGEST = 400
 

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ...models.arrays import Array
 from ...models.errors import InputError, quote
 from .hints import AUTO, DATE_ORDERS
+from .seconds import split_seconds
 
 T = TypeVar("T")
 DAY = 86400.0
@@ -17,7 +19,7 @@ DAY = 86400.0
 _HOUR = re.compile(r"(?:(.*?)[ T_,]+)?(\d{1,6})")
 _AFTER_HOUR = re.compile(
     r"(?i)([0-5]\d)(?::((?:[0-5]\d|60)(?:[.,]\d+)?)|([.,]\d+))?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:(Z|[A-Z]{2,5})?\s*(?:([+-])(\d\d?):?(\d\d)?)?)(?: (\d{4}))?"
+    r"\s*(?:(Z|[A-Z]{2,5})?\s*(?:([+-])(\d\d?):?(\d\d)?)?)"
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-./])(\d{1,2})(?:\2(\d{1,4}))?\.?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)?(\d\d(?:\.\d+)?)?(Z)?)?")
@@ -41,7 +43,14 @@ class _Minutes(NamedTuple):
 
 
 def read_dates(cells: Sequence[str], order: str, unit: str) -> Array:
-    """Seconds from the first cell. For 12:30, `unit` is that of the first number."""
+    """Seconds from about the first cell. For 12:30, `unit` is that of the first number."""
+    if split := split_seconds(cells):
+        with suppress(NotATime):  # the slow way finds the cell at fault
+            return _read_each(split.minutes, order, unit)[split.minute_of] + split.seconds
+    return _read_each(cells, order, unit)
+
+
+def _read_each(cells: Sequence[str], order: str, unit: str) -> Array:
     if _COMPACT.fullmatch(cells[0]):
         cells = [_COMPACT.sub(_spread, cell) for cell in cells]
     if re.search(r"[a-zA-Z].*:\d\d [\w ]*\d{4}$", cells[0]):  # as C's ctime, with the year last
@@ -97,7 +106,7 @@ def _read_minutes(text: str) -> _Minutes:
         return _Minutes()
     if len(text) > 100 or not (match := _AFTER_HOUR.fullmatch(text)):
         raise NotATime(text, "which is not a time")
-    minute, second, fraction, half, zone, sign, zone_hours, zone_minutes, _ = match.groups()
+    minute, second, fraction, half, zone, sign, zone_hours, zone_minutes = match.groups()
     seconds = float((minute + (fraction or "")).replace(",", ".")) * 60
     seconds += float((second or "0").replace(",", "."))
     if sign:
@@ -118,8 +127,9 @@ def _without_dates(first: str, clock: Array, minutes: list[_Minutes], unit: str)
     elif 1 in parts or (2 in parts and unit != "h"):
         raise InputError("some times have two parts and some three; write them alike", "time")
     change = np.diff(clock, prepend=clock[0])
-    forwards = (change > 0).sum() >= (change < 0).sum() or len(clock) < 4
-    turns = np.cumsum(change < -dial / 2) if forwards else -np.cumsum(change > dial / 2)
+    shortest = (change + dial / 2) % dial - dial / 2
+    forwards = (shortest > 0).sum() >= (shortest < 0).sum()
+    turns = np.cumsum(1.0 * (change < -dial / 2) if forwards else -1.0 * (change > dial / 2))
     return clock + turns * dial * (clock.max() <= dial) - clock[0]
 
 

@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 
 import numpy as np
 
@@ -57,7 +57,7 @@ def _read_rows(text: str, lines: list[str], separator: str, form: Format) -> Tab
     head = list(split_rows(lines, separator))
     if (layout := find_layout(head, form.header)) is None:
         return None
-    assembly = Assembly(head, layout, "line", separator)
+    assembly = Assembly(head, layout, form, "line", separator)
     number = head[layout.start].line
     start = sum(len(line) + 1 for line in lines[: number - 1])
     foot = _start_of_foot(text, start)
@@ -71,7 +71,7 @@ def _read_rows(text: str, lines: list[str], separator: str, form: Format) -> Tab
             number += run.count("\n") + 1
     rows = list(split_rows(_lines(unfinished + text[foot:]), separator, number))
     assembly.add_last_rows(rows, cut_short=not text.endswith("\n"))
-    return assembly.table(form.samples)
+    return assembly.table()
 
 
 def _start_of_foot(text: str, start: int) -> int:
@@ -88,9 +88,12 @@ def _add_run(assembly: Assembly, run: str, first: int, separator: str) -> None:
     """By the fastest way that is sure to give what the careful one would."""
     lines = run.split("\n")
     numbers = range(first, first + len(lines))
-    if separator == "," and assembly.is_plain(lines[0].split(",")):
+    delimiter = None if separator == " " else separator
+    has_commas = assembly.mark == "," != separator and "." not in run
+    if (assembly.mark == "." or has_commas) and assembly.is_plain(lines[0].split(delimiter)):
         with suppress(ValueError):
-            values = np.loadtxt(lines, delimiter=",", comments=None, ndmin=2)
+            plain = run.replace(",", ".").split("\n") if has_commas else lines
+            values = np.loadtxt(plain, delimiter=delimiter, comments=None, ndmin=2)
             if values.shape == (len(lines), assembly.width):
                 assembly.add_numbers(np.arange(first, numbers.stop), values)
                 return
@@ -116,7 +119,7 @@ def _even_columns(run: str, lines: list[str], separator: str) -> list[Sequence[s
             return None
     else:
         width = lines[0].count(separator) + 1
-        if {line.count(separator) for line in lines} != {width - 1}:
+        if set(map(str.count, lines, repeat(separator))) != {width - 1}:
             return None
         cells = run.replace("\n", separator).split(separator)
         return [cells[index::width] for index in range(width)]

@@ -18,7 +18,9 @@ _LONGEST = 200
 
 def tidy(text: str) -> str:
     """Without invisible characters, doubled spaces, or the quote that guards a formula."""
-    words = "".join(c if c.isprintable() or c.isspace() else "" for c in text[:_LONGEST]).split()
+    if not (text := text[:_LONGEST]).isprintable():
+        text = "".join(c for c in text if c.isprintable() or c.isspace())
+    words = text.split()
     return re.sub(r"^'(?=[=+\-@])", "", unicodedata.normalize("NFC", " ".join(words)))
 
 

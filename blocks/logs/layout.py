@@ -77,7 +77,8 @@ class Layout:
                 Column(
                     (name if repeats[name] == 1 else heading) or f"column {index + 1}",
                     unit,
-                    aliases=(heading, name, f"{name} ({unit})", f"{name} [{unit}]", *others),
+                    aliases=(heading, name, f"{name} ({unit})", f"{name} [{unit}]"),
+                    nearby=tuple(others),
                     unnamed=not heading,
                 )
             )
@@ -184,4 +185,6 @@ def _include_leading_gaps(layout: Layout, rows: Sequence[Row]) -> None:
 
 def _is_units(row: Row) -> bool:
     cells = [row.cells[index] for index in row.filled - row.values]
+    if any(cell.strip().lower() in ("t", "time", "date", "timestamp") for cell in cells):
+        return False
     return bool(row.words) and 2 * sum(map(is_unit, cells)) > len(cells) - (len(cells) > 2)

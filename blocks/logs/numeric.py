@@ -24,12 +24,18 @@ _COORDINATE = re.compile(r"(?i)\b(lat|lon)")
 _HEMISPHERES = {"N": 1, "E": 1, "S": -1, "W": -1}
 
 
-def add_cells(column: Column, cells: Sequence[str], separator: str) -> None:
+def usual_mark(cells: Iterable[str], decimal: str, separator: str) -> str:
+    """The decimal mark that the setting or the first cells of a file leave no doubt about."""
+    proved = _proved(filter(None, map(read_number, cells))) or {"." * (separator == ",")}
+    return DECIMAL_MARKS.get(decimal, proved.pop() if len(proved) == 1 else "")
+
+
+def add_cells(column: Column, cells: Sequence[str], usual: str) -> None:
     """Keep them as floats where that can be done at once and beyond doubt."""
     joined = "\n".join(cells)
     marks = [mark for mark in _PROOF if mark in joined]
     proved = {mark for mark in marks if _PROOF[mark].search(joined)}
-    settled = proved or not marks or (marks == ["."] and separator == ",")
+    settled = proved or not marks or marks == [usual]
     if settled and len(marks) < 2 and "_" not in joined:
         plain = joined.replace(",", ".").split("\n") if marks == [","] else cells
         values = _floats(plain) if len(plain) == len(cells) else None
@@ -43,6 +49,8 @@ def add_cells(column: Column, cells: Sequence[str], separator: str) -> None:
 def _floats(cells: Sequence[str]) -> Array | None:
     with suppress(ValueError):
         return np.fromiter(map(float, cells), float, len(cells))
+    with suppress(ValueError):
+        return np.fromiter(map(float, [cell or "nan" for cell in cells]), float, len(cells))
     with suppress(ValueError):
         filled = (float("nan" if is_gap(cell) else cell) for cell in cells)
         return np.fromiter(filled, float, len(cells))

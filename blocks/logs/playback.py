@@ -1,12 +1,12 @@
 """Puts a recording's readings on the steps of a run."""
 
-from functools import lru_cache
-
 import numpy as np
 from numpy.typing import NDArray
 
 from ...models.arrays import Array
 from ..context import GRID_TOLERANCE
+from .cache import Remembered
+from .files import Version
 from .recording import Recording
 
 
@@ -52,4 +52,6 @@ class Playback:
         return rows
 
 
-playback_of = lru_cache(16)(Playback)
+@Remembered
+def playback_of(file: Version, recording: Recording, period: float, step: float) -> Playback:
+    return Playback(recording, period, step)

@@ -1,23 +1,19 @@
 """The chosen columns of a log as numbers against time, kept for as long as the file is."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, TypeVar
 
 import numpy as np
 
 from ...models import limits
 from ...models.arrays import Array
 from ...models.errors import InputError, quote
+from .cache import Remembered
 from .files import Contents, Version, choose_table, read_file
 from .headings import split_unit
 from .hints import Format, Selection
 from .numeric import Numbers
 from .table import Column, Table
 from .times import Times, check_order, read_times
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,34 +29,12 @@ class Recording:
     warnings: tuple[str, ...]
 
 
-def _remembered(size: int) -> Callable[[Callable[..., T]], Callable[..., T]]:
-    """A scene is checked at every edit, so a refusal is worth keeping as much as a result."""
-
-    def decorate(function: Callable[..., T]) -> Callable[..., T]:
-        @lru_cache(size)
-        def outcome(*arguments: Any) -> T | InputError:
-            try:
-                with np.errstate(all="ignore"):
-                    return function(*arguments)
-            except InputError as error:
-                return InputError(str(error), error.parameter)
-
-        def recall(*arguments: Any) -> T:
-            if isinstance(result := outcome(*arguments), InputError):
-                raise InputError(str(result), result.parameter)
-            return result
-
-        return recall
-
-    return decorate
-
-
-@_remembered(8)
+@Remembered
 def contents_of(file: Version, form: Format) -> Contents:
     return read_file(file.path, form)
 
 
-@_remembered(16)
+@Remembered
 def recording_of(file: Version, form: Format, selection: Selection) -> Recording:
     table = choose_table(contents_of(file, form), selection)
     numbers = Numbers(table, form.decimal, selection.gaps)

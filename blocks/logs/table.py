@@ -22,13 +22,15 @@ class Column:
     unit: str = ""
     # Runs of rows: floats where all were plainly numbers, and otherwise text.
     pieces: list[NDArray[Any]] = field(default_factory=list)
-    # Other names that it answers to, the most exact first.
+    # Other names that it answers to.
     aliases: tuple[str, ...] = ()
     # The array that it is a column of.
     parent: str = ""
     # The decimal marks that its cells have proved to use.
     marks: set[str] = field(default_factory=set)
     unnamed: bool = False
+    # The words in rows next to its name: one of them may be the real name, or a unit.
+    nearby: tuple[str, ...] = ()
 
     def texts(self) -> Iterator[str]:
         """The cells that are kept as text, without the gaps."""
@@ -73,7 +75,7 @@ class Table:
             return self.columns[entry - 1 : entry] if entry >= 1 else []
         for spelling in (str, simplified):
             wanted = spelling(entry)
-            for names_of in (lambda c: (c.name, c.parent), lambda c: c.aliases):
+            for names_of in (lambda c: (c.name, c.parent), lambda c: c.aliases, lambda c: c.nearby):
                 found = [c for c in self.columns if wanted in map(spelling, names_of(c))]
                 if found and wanted:
                     return found

@@ -94,7 +94,7 @@ def _unit_of(column: Column) -> str:
     last_word = re.split(r"[\s_/,.]+|(?<=[a-z])(?=[A-Z])", column.name)[-1]
     if len(column.name) == 1 or re.search(r"(?i)\bof[ _]|_of_", column.name):
         last_word = ""  # h is not hours, nor is the time of day in days
-    units = map(_unit_named, (column.unit, last_word, *column.aliases[4:]))
+    units = map(_unit_named, (column.unit, last_word, *column.nearby))
     return next((unit for unit in units if unit != AUTO), AUTO)
 
 

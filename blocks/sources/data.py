@@ -11,8 +11,8 @@ from ..block import Block
 from ..execution import Frame
 from ..logs.files import Contents, choose_table, version_of
 from ..logs.hints import AUTO, DATE_ORDERS, DECIMAL_MARKS, SECONDS_IN, SEPARATORS, Format, Selection
-from ..logs.playback import playback_of
-from ..logs.recording import contents_of, recording_of
+from ..logs.playback import Playback, playback_of
+from ..logs.recording import Recording, contents_of, recording_of
 from ..logs.table import Table
 from ..logs.times import likely_time
 from ..parameters import Choice, Entries, FileName, Integer, Names, Number, Parameter, Text
@@ -67,6 +67,11 @@ class Data(Block):
     sheet = Text(None, "The sheet of a workbook that has several.", advanced=True)
     samples = Choice((AUTO, "rows", "columns"), "Which of these is one sample.", advanced=True)
 
+    recording: Recording
+    playback: Playback
+    # The time between rows, if they have no times of their own.
+    spacing: float
+
     @property
     def is_periodic(self) -> bool:
         """The rows of a log need not be a whole number of steps apart."""
@@ -84,7 +89,7 @@ class Data(Block):
             raise InputError(f"{self.file}: {error}", error.parameter or "file") from None
         self.infer("columns", self.recording.names)
         self.spacing = self.period or self.context.step
-        self.playback = playback_of(self.recording, self.spacing, self.context.step)
+        self.playback = playback_of(version, self.recording, self.spacing, self.context.step)
         self.feed_width = len(self.recording.names)
         self.warnings += [f"{self.file}: {text}" for text in self._doubts()]
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from support.logs import play, refusal, warnings_of
+from statecanvas.engine.diagram import analyse
+from support.logs import play, refusal, scene_of, warnings_of
 
 START = datetime.datetime(2024, 1, 9, 23, 59, 58, tzinfo=datetime.UTC)
 SECONDS = (0, 1, 3, 4)
@@ -75,6 +76,14 @@ def test_unix_time_in_any_unit(write, factor):
 def test_the_heading_gives_the_unit(write, name, factor):
     text = log((f"{s * factor:e}" for s in SECONDS), name).replace("\nms;x", "\nms;V")
     assert_array_equal(played(write(text)), EXPECTED)
+
+
+def test_fractions_of_any_length_agree_with_the_standard_library(write):
+    steps = np.random.default_rng(1).choice([0.25, 1, 7.000125, 3599.5, 40_000], 300)
+    moments = [START + datetime.timedelta(seconds=s) for s in np.cumsum(steps)]
+    block = analyse(scene_of(write(log(m.isoformat() for m in moments)), time=1)).blocks["log"]
+    expected = [(m - moments[0]).total_seconds() for m in moments]
+    np.testing.assert_allclose(block.recording.times.seconds, expected, rtol=0, atol=1e-8)
 
 
 def test_offsets_carry_a_log_over_the_end_of_summer_time(write):
