@@ -9,7 +9,7 @@ import numpy as np
 from ...blocks.block import Block
 from ...blocks.estimators.model_estimator import ModelEstimator
 from ...blocks.modelled import Modelled
-from ...blocks.parameters import Entries, ModelName, Number, Overrides, Parameter
+from ...blocks.parameters import Entries, ModelName, Names, Number, Overrides, Parameter
 from ...blocks.sources.data import Data
 from ...engine.diagram import Diagram
 from ...engine.scene import Scene
@@ -37,7 +37,7 @@ def declared_settings(scene: Scene, diagram: Diagram, path: str) -> list[Setting
             block.values[name],
             _fallback(block, name),
             name in block.inferred,
-            _problems(diagram, path, name),
+            _problems(diagram, path, name) + _model_errors(block, name),
             _entry_names(block, name),
             _options(scene, block, name),
         )
@@ -111,6 +111,13 @@ def _problems(diagram: Diagram, path: str, name: str) -> tuple[str, ...]:
     return tuple(p.message for p in diagram.problems if (p.block, p.parameter) == (path, name))
 
 
+def _model_errors(block: Block, name: str) -> tuple[str, ...]:
+    """A model's error is the scene's, but it is looked for where the model is named."""
+    errors, value = block.context.models.errors, block.values[name]
+    is_faulty = isinstance(block.declared()[name], ModelName) and value in errors
+    return (errors[value],) if is_faulty else ()
+
+
 def _fallback(block: Block, name: str) -> str:
     parameter = block.declared()[name]
     if name in block.inferred:
@@ -121,8 +128,7 @@ def _fallback(block: Block, name: str) -> str:
         return "none"
     if parameter.default is None:
         return brief(block.context.step) if name == "period" else ""
-    names = isinstance(block.values[name], tuple) and isinstance(parameter.default, list)
-    return ", ".join(map(str, parameter.default)) if names else write_value(parameter.default)
+    return (brief if isinstance(parameter, Entries | Names) else write_value)(parameter.default)
 
 
 def _entry_names(block: Block, name: str) -> tuple[str, ...]:

@@ -117,11 +117,11 @@ class TypedEditor(Editor):
         self.menu_button = IconButton("mdi6.chevron-down", "Choose")
         self.menu_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         menu = QMenu(self.menu_button)
-        menu.aboutToShow.connect(lambda: self._fill(menu))
+        menu.aboutToShow.connect(lambda: self._fill_menu(menu))
         self.menu_button.setMenu(menu)
         self.line.insertWidget(1, self.menu_button)
 
-    def _fill(self, menu: QMenu) -> None:
+    def _fill_menu(self, menu: QMenu) -> None:
         menu.clear()
         for option in self.setting.options:
             action = menu.addAction(option.replace("&", "&&"), partial(self.pick, option))

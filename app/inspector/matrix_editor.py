@@ -70,11 +70,13 @@ class MatrixEditor(ValueEditor):
         self.below = QWidget()
         self.below.hide()
         self.cells: Cells | None = None
-        self._grid: Grid = [[0]]
+
+    @property
+    def _grid(self) -> Grid:
+        return _grid_of(self.setting)
 
     def present(self, setting: Setting) -> None:
         super().present(setting)
-        self._grid = _grid_of(setting)
         if self.cells and self.toggle.isChecked():
             self._fill(self.cells)
 
@@ -205,7 +207,7 @@ def _grid_of(setting: Setting) -> Grid:
             return [[None if isinstance(raw, list) else raw]]
         if value.size == 1 and raw is not None:
             return [[raw]]
-        raw = np.where(np.isfinite(value), np.atleast_1d(value).astype(object), None).tolist()
+        raw = np.ma.masked_invalid(np.atleast_1d(value)).tolist()
     if all(isinstance(line, list) and line for line in raw):
         width = max(map(len, raw))
         return [line + [None] * (width - len(line)) for line in raw]

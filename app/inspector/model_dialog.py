@@ -4,7 +4,9 @@ from functools import partial
 from itertools import count
 from typing import Any
 
+import qtawesome
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -22,6 +24,7 @@ from ...models.errors import InputError, quote
 from ...models.library import builtin_definitions
 from ...models.model import Model
 from ..document import Document
+from ..theme import appearance
 from . import model_text
 from .code_box import CodeBox
 from .facts import Facts
@@ -223,6 +226,11 @@ class ModelDialog(QDialog):
             mark_wrong(box, here is place)
             if isinstance(box, CodeBox):
                 box.point_at(here.line, here.column)
+        alert = qtawesome.icon("mdi6.alert-circle", color=appearance().theme.error)
+        for index in range(self.tabs.count()):
+            page = self.tabs.widget(index)
+            is_there = page and place and page.isAncestorOf(self.boxes[place.key])
+            self.tabs.setTabIcon(index, alert if is_there else QIcon())
 
 
 def _sizes(model: Model) -> str:

@@ -1,7 +1,7 @@
 """Works the main window as a user does: every event enters through the window system's queue."""
 
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
@@ -97,6 +97,13 @@ class Driver:
 
     def connect(self, source, target):
         self.drag(self.output(source), self.input(target))
+
+    def drop(self, path, position):
+        files, area = QMimeData(), self.canvas.viewport()
+        files.setUrls([QUrl.fromLocalFile(path)])
+        point, copy = QPointF(area.mapFrom(self.window, position)), Qt.DropAction.CopyAction
+        QApplication.sendEvent(area, QDragEnterEvent(point, copy, files, LEFT, PLAIN))
+        QApplication.sendEvent(area, QDropEvent(point, copy, files, LEFT, PLAIN))
 
     def press(self, keys):
         QTest.keySequence(self.window.windowHandle(), QKeySequence(keys))

@@ -5,14 +5,12 @@ import subprocess
 import sys
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
-from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox
 
 from statecanvas.app.window.preferences import Preferences
 from statecanvas.app.window.start import offer_recovery, show_exception
 from statecanvas.engine import load
-from support.driver import LEFT, PLAIN
 from support.scenes import block, make
 
 
@@ -182,20 +180,12 @@ def test_the_work_of_a_living_window_is_not_offered(drive, tmp_path):
     assert len(list(tmp_path.glob("recovery/*.json"))) == 1 and not second.shown(QMessageBox)
 
 
-def drop(user, path, position):
-    files, area = QMimeData(), user.canvas.viewport()
-    files.setUrls([QUrl.fromLocalFile(path)])
-    point, copy = QPointF(area.mapFrom(user.window, position)), Qt.DropAction.CopyAction
-    QApplication.sendEvent(area, QDragEnterEvent(point, copy, files, LEFT, PLAIN))
-    QApplication.sendEvent(area, QDropEvent(point, copy, files, LEFT, PLAIN))
-
-
 def test_a_dropped_file_goes_to_the_handlers_and_a_dropped_scene_opens(drive, file, tmp_path):
     user, seen = drive(), []
     user.window.file_drop_handlers[:] = [lambda *arguments: seen.append(arguments)]
-    drop(user, tmp_path / "song.mp3", user.at(50, 70))
+    user.drop(tmp_path / "song.mp3", user.at(50, 70))
     assert seen == [(tmp_path / "song.mp3", "", (50, 70))] and "song.mp3" in user.answer("OK")
-    drop(user, file, user.at(50, 70))
+    user.drop(file, user.at(50, 70))
     assert user.scene.path == file
 
 
