@@ -130,7 +130,7 @@ class Drawing(QGraphicsScene):
             shape, place = self.shapes[name], self._homes[name].moved(dx, dy)
             self.places[name] = place
             self.blocks[name].setPos(place.x, place.y)
-            self._boxes[name] = (shape.body(place), shape.text(place))
+            self._boxes[name] = shape.boxes(place)
             for slot in shape.slots:
                 self.pins[Terminal(name, slot.port.name, slot.is_output)] = shape.pin(slot, place)
         for index in selection.notes:
@@ -206,7 +206,7 @@ class Drawing(QGraphicsScene):
 
     def is_on_chip(self, name: str, point: QPointF) -> bool:
         shape, place = self.shapes[name], self.places[name]
-        return bool(shape.tucked) and chip_area(shape).translated(*place[:2]).contains(point)
+        return bool(shape.tucked) and chip_area(shape, place.flipped).translated(*place[:2]).contains(point)
 
     def wires_at(self, point: QPointF, reach: float) -> dict[Wire, tuple[Box, bool]]:
         """

@@ -9,12 +9,13 @@ from PySide6.QtWidgets import QGraphicsRectItem, QStyleOptionGraphicsItem, QWidg
 from ..theme import Theme
 from .painting import blend, draw_icon, draw_text, font, pen, rect_of
 from .routing import Route
-from .shapes import LINE_HEIGHT, Place, Shape, Slot, label_width
+from .shapes import CARD_ICON, CHIP_WIDTH, LINE_HEIGHT, Place, Shape, Slot
 
 # Below this zoom no text can be read, and leaving it out keeps a large diagram quick.
 _LEGIBLE = 0.3
 _NOTE_WIDTH, _NOTE_PADDING, _NOTE_LETTERS = 240, 8, 4000
 _LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
+_CENTRE = Qt.AlignmentFlag.AlignHCenter
 
 Ports = frozenset[tuple[str, bool]]
 
@@ -23,9 +24,12 @@ def _is_legible(painter: QPainter) -> bool:
     return painter.worldTransform().m11() > _LEGIBLE
 
 
-def chip_area(shape: Shape) -> QRectF:
+def chip_area(shape: Shape, flipped: bool) -> QRectF:
     """The button, within the body, that offers the tucked ports."""
-    return QRectF(shape.width / 2 - 11, shape.height - 11, 22, 11)
+    left = (shape.width - CHIP_WIDTH) / 2
+    if shape.form == "card":
+        left = shape.margins[1] - CHIP_WIDTH if flipped else shape.width - shape.margins[1]
+    return QRectF(left, shape.height - 11, CHIP_WIDTH, 11)
 
 
 class BlockLook(NamedTuple):
@@ -96,32 +100,35 @@ class BlockItem(QGraphicsRectItem):
 
     def _paint_face(self, painter: QPainter) -> None:
         look, shape = self.look, self.look.shape
-        shift = (label_width(shape.slots, False) - label_width(shape.slots, True)) / 2
+        shift = (shape.margins[0] - shape.margins[1]) / 2
         x = shape.width / 2 + (-shift if look.flipped else shift)
+        if shape.form == "card":
+            x = shape.margins[look.flipped] + CARD_ICON / 2 + 1
         if shape.form == "triangle":
             area = QRectF(shape.width - 40 if look.flipped else 2, 0, 38, shape.height)
             draw_text(painter, area, shape.face, 11, look.theme.text)
         else:
-            size = {"junction": 18, "tag": 14}.get(shape.form, 26)
+            size = {"junction": 18, "tag": 14, "card": 22}.get(shape.form, 26)
             draw_icon(painter, shape.icon or "mdi6.help", x, shape.height / 2, size, look.tint)
         if shape.tucked and look.editable:
-            centre = chip_area(shape).center()
+            centre = chip_area(shape, look.flipped).center()
             draw_icon(painter, "mdi6.dots-horizontal", centre.x(), centre.y(), 16, look.theme.muted)
 
     def _paint_name(self, painter: QPainter) -> None:
-        look = self.look
-        area = rect_of(look.shape.text(Place(0, 0)))
-        line = QRectF(area.left() - 3, area.top() + 3, area.width() + 6, LINE_HEIGHT)
-        if look.theme.presenting and not look.reading:  # a large name, in the caption's room too
-            line.adjust(-6, 0, 6, 3)
-            draw_text(painter, line, look.shape.name, 16, look.theme.text, bold=True)
+        look, shape, theme = self.look, self.look.shape, self.look.theme
+        area, is_card = rect_of(shape.text(Place(0, 0, look.flipped))), shape.form == "card"
+        side, spill = (_LEFT, 0) if is_card else (_CENTRE, 9 if theme.presenting else 3)
+        line = QRectF(area.left() - spill, area.top() + 3, area.width() + 2 * spill, LINE_HEIGHT)
+        if theme.presenting and not look.reading:  # a large name, in the caption's room too
+            line.moveTop((shape.height - LINE_HEIGHT) / 2 if is_card else line.top() + 2)
+            draw_text(painter, line, shape.name, 16, theme.text, True, side)
             return
-        draw_text(painter, line, look.shape.name, 12, look.theme.text, bold=True)
+        draw_text(painter, line, shape.name, 12, theme.text, True, side)
         line.translate(0, LINE_HEIGHT - 1)
         if look.reading:
-            draw_text(painter, line.adjusted(-25, 0, 25, 0), look.reading, 11, look.theme.accent)
+            draw_text(painter, line.adjusted(-20, 0, 20, 0), look.reading, 11, theme.accent)
         else:
-            draw_text(painter, line, look.shape.caption, 10, look.theme.muted)
+            draw_text(painter, line, shape.caption, 10, theme.muted, side=side)
 
     def _paint_port(self, painter: QPainter, slot: Slot) -> None:
         look, theme = self.look, self.look.theme
@@ -136,7 +143,7 @@ class BlockItem(QGraphicsRectItem):
             painter.setBrush(QColor(theme.surface))
             painter.drawEllipse(centre, 3.5, 3.5)
         if slot.label:
-            width = label_width(look.shape.slots, slot.is_output)
+            width = look.shape.margins[slot.is_output]
             area = QRectF(pin.x - width - 6 if pin.facing > 0 else pin.x + 6, pin.y - 8, width, 15)
             colour = theme.text if key in look.wired else theme.muted
             size = 13 if theme.presenting or look.shape.form == "junction" else 10

@@ -68,13 +68,18 @@ class _Arrangement:
             if name not in self.top:
                 self._attach_the_rest(self._start_band(name))
         centres, top = self._column_centres(), min(self.top.values())
+        widths = {name: shape.width for name, shape in self.shapes.items()}
+        # Cards line up on the left, so that their inputs share straight trunks.
+        cards = [name for name, shape in self.shapes.items() if shape.form == "card"]
+        widest = {self.column[name]: widths[name] for name in sorted(cards, key=widths.__getitem__)}
+        widths |= {name: widest[self.column[name]] for name in cards}
         return {
             name: Place(
-                centres[self.column[name]] - shape.width // 2,
+                centres[self.column[name]] - widths[name] // 2,
                 self.top[name] - top,
                 name in self.flow.returning,
             )
-            for name, shape in self.shapes.items()
+            for name in self.shapes
         }
 
     def _output_height(self, wire: Wire) -> int:
@@ -97,12 +102,15 @@ class _Arrangement:
         for name in sorted(set(band) - returning, key=self._forward_order):
             self._follow(name)
         path = sorted(returning.intersection(band), key=lambda n: (-self.column[n], self.rank[n]))
-        floor = self._floor(range(min(active), max(active) + 1)) + GRID
+        floors = {c: self._floor([c]) for c in range(min(active), max(active) + 1)}
         for name in path:
             if any(w.source in returning and w.source in self.top for w in self.entering[name]):
                 self._follow(name)
             else:
-                self._put(name, floor)
+                # Its input passes beneath the columns ahead; the block itself, beneath the rest.
+                behind = [floor for c, floor in floors.items() if c <= self.column[name]]
+                inlet = min(map(self._input_height, self.entering[name]), default=0)
+                self._put(name, max(max(behind, default=0) + 2 * GRID, max(floors.values()) + GRID - inlet))
         return [name for name in (root, *band) if name in self.top]
 
     def _forward_order(self, name: str) -> tuple[int, bool, int, int]:
@@ -168,7 +176,7 @@ class _Arrangement:
 
     def _keep_lane(self, level: int, first: int, last: int) -> None:
         for column in range(min(first, last) + 1, max(first, last)):
-            self.taken[column].append((level, level + 2 * GRID))
+            self.taken[column].append((level, level + 3 * GRID))
 
     def _column_centres(self) -> dict[int, int]:
         """Each gap has room for the wires that turn in it."""

@@ -172,7 +172,7 @@ def _ends(wire: Wire) -> tuple[Terminal, Terminal]:
 
 
 def _detour(source: Pin, target: Pin) -> tuple[bool, bool, int]:
-    is_ahead = source.facing != target.facing and (target.x - source.x) * source.facing > 0
+    is_ahead = (target.x - source.x) * source.facing > 0
     return not is_ahead, source.y != target.y, abs(target.x - source.x) + abs(target.y - source.y)
 
 

@@ -14,7 +14,7 @@ from ...models import builtin_definitions
 from .catalogue import plant_icon
 
 GRID = 10
-LINE_HEIGHT = 14
+LINE_HEIGHT, CARD_ICON, CHIP_WIDTH = 14, 32, 22
 # Generous widths of a letter, so that the layout is the same whatever the system's font.
 _NAME_LETTER, _SMALL_LETTER = 7.8, 5.7
 _WIDEST_NAME, _WIDEST_CAPTION, _WIDEST_LABEL = 220, 140, 90
@@ -106,7 +106,7 @@ class Slot(NamedTuple):
 
 @dataclass(frozen=True)
 class Shape:
-    """A body, with the name and a caption beneath it."""
+    """A body with its name and a caption beneath. Estimators, which stack, are cards that hold theirs."""
 
     name: str
     kind: str
@@ -120,12 +120,10 @@ class Shape:
     width: int
     height: int
     text_width: int
+    # The room that the labels of the inputs and of the outputs take.
+    margins: tuple[int, int]
     slots: tuple[Slot, ...]
     tucked: tuple[Terminal, ...]
-
-    @property
-    def text_height(self) -> int:
-        return 30 if self.caption else 20
 
     def slot(self, port: str, is_output: bool) -> Slot | None:
         return next(
@@ -140,21 +138,24 @@ class Shape:
         return Box(place.x, place.y, place.x + self.width, place.y + self.height)
 
     def text(self, place: Place) -> Box:
+        """The room for the name and the caption. On a card it follows the icon."""
+        if self.form == "card":
+            left = place.x + self.margins[place.flipped] + CARD_ICON
+            top = place.y + self.height // 2 - (16 if self.caption else 11)
+            right = place.x + self.width - self.margins[not place.flipped]
+            return Box(left, top, right, top + 2 * LINE_HEIGHT)
         left, top = place.x + (self.width - self.text_width) // 2, place.y + self.height
-        return Box(left, top, left + self.text_width, top + self.text_height)
+        return Box(left, top, left + self.text_width, top + (30 if self.caption else 20))
+
+    def boxes(self, place: Place) -> tuple[Box, ...]:
+        """What wires must go round."""
+        return (self.body(place),) if self.form == "card" else (self.body(place), self.text(place))
 
     def footprint(self, place: Place) -> Box:
-        return Box.around((self.body(place), self.text(place)))
+        return Box.around(self.boxes(place))
 
     def centred_on(self, point: Point) -> Place:
         return Place(snap(point[0] - self.width / 2), snap(point[1] - self.height / 2))
-
-
-def label_width(slots: Iterable[Slot], is_output: bool) -> float:
-    letters = max(
-        (_letters(slot.label) for slot in slots if slot.is_output == is_output), default=0
-    )
-    return min(letters * _SMALL_LETTER + 6, _WIDEST_LABEL) if letters else 0
 
 
 def sheet_shapes(sheet: Sheet, revealed: Collection[Terminal] = ()) -> dict[str, Shape]:
@@ -186,19 +187,19 @@ def _shape(
         [port for port in ports[side] if (name, port.name, bool(side)) not in tucked]
         for side in (0, 1)
     ]
-    form = _FORMS.get(kind, "box")
+    form = "card" if category == "Estimators" else _FORMS.get(kind, "box")
     if form == "junction" and len(sides[0]) > 2:
         form = "box"
     rows = [_rows(kind, category, len(side)) for side in sides]
     spans = [max(side, default=0) for side in rows]
-    height = {"junction": 40, "tag": 20}.get(form, max(spans) + 40)
+    tallest = max(spans)
+    height = {"junction": 40, "tag": 20, "card": max(tallest + 20, 40)}.get(form, tallest + 40)
     slots = tuple(
         Slot(port, bool(side), snap((height - spans[side]) / 2) + row, _label(kind, port))
         for side in (0, 1)
         for row, port in zip(rows[side], sides[side], strict=True)
     )
-    labels = label_width(slots, False) + label_width(slots, True)
-    width = 40 if form in ("junction", "tag") else _round_up(max(labels + 40, 60))
+    before, after = (_label_width(kind, side) for side in sides)
     caption, face = _caption(name, spec), ""
     if form == "triangle":
         caption, face = ("", caption) if len(caption) <= 5 else (caption, "K")
@@ -206,33 +207,31 @@ def _shape(
         min(_letters(name) * _NAME_LETTER, _WIDEST_NAME),
         min(_letters(caption) * _SMALL_LETTER, _WIDEST_CAPTION),
     )
+    width = 40 if form in ("junction", "tag") else _round_up(max(before + after + 40, 60))
+    if form == "card":
+        after = CHIP_WIDTH + after * (len(sides[1]) > 1)  # a lone output has the chip beneath it
+        width, text_width = _round_up(max(before + after + CARD_ICON + text_width, 160)), 0
     icon = block.icon if block else None
     if kind == "plant":
         icon = plant_icon(str(spec.get("model")))
-    return Shape(
-        name,
-        kind,
-        category,
-        icon,
-        form,
-        face,
-        caption,
-        width,
-        height,
-        _round_up(text_width),
-        slots,
-        tucked,
-    )
+    sizes = width, height, _round_up(text_width), (before, after)
+    return Shape(name, kind, category, icon, form, face, caption, *sizes, slots, tucked)
 
 
 def _rows(kind: str, category: str, ports: int) -> list[int]:
     """
-    A plant's x clears the sensor on its y, and both run straight into a compare scope, as does
-    the first estimate from beneath them.
+    A plant's x clears the sensor on its y, and both run straight into a compare scope, as do the
+    estimates from a stack of cards beneath them. The spare port takes little room.
     """
-    if kind == "compare" or (category == "Plants" and ports == 2):
-        return [0, 40, *range(90, 30 * ports + 30, 30)][:ports]
-    return list(range(0, 20 * ports, 20))
+    if kind == "compare":
+        rows = [0, 40, *range(90, 50 * ports, 50)][: max(ports - 1, 3)]
+        return [*rows, rows[-1] + 20][:ports]
+    return list(range(0, 20 * ports, 20)) if category != "Plants" or ports != 2 else [0, 40]
+
+
+def _label_width(kind: str, ports: Iterable[Port]) -> int:
+    letters = max((_letters(_label(kind, port)) for port in ports), default=0)
+    return math.ceil(min(letters * _SMALL_LETTER + 6, _WIDEST_LABEL)) if letters else 0
 
 
 def _letters(text: str) -> float:

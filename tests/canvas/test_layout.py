@@ -16,7 +16,7 @@ from support.scenes import block, make
 
 def route(sheet, router=None, hurried=False):
     shapes, places, router = sheet_shapes(sheet), sheet_places(sheet), router or Router()
-    boxes = [box for n, s in shapes.items() for box in (s.body(places[n]), s.text(places[n]))]
+    boxes = [box for n, s in shapes.items() for box in s.boxes(places[n])]
     pins = {
         Terminal(name, slot.port.name, slot.is_output): shape.pin(slot, places[name])
         for name, shape in shapes.items()

@@ -36,9 +36,9 @@ def test_the_closed_loop_built_by_mouse_matches_the_headless_run(drive, qtbot, t
         ("Gaussian noise", -160, 40),
         ("Four tanks", 0, 20),
         ("Gaussian noise", 150, 40),
-        ("EKF", 300, 100),
+        ("EKF", 320, 100),
         ("LQR", 150, 200),
-        ("Compare", 500, 60),
+        ("Compare", 530, 60),
     ]:
         user.drag(user.palette(title), user.at(x, y))
     wires = [
@@ -365,8 +365,8 @@ def test_undoing_a_group_from_inside_it_returns_to_the_top(user):
 def test_a_minor_port_is_tucked_away_until_asked_for(drive):
     user = drive(load("four_tanks_lqr"))
     assert user.drawing.shapes["filter"].slot("nis", True) is None
-    left, _, right, bottom = user.drawing.shapes["filter"].body(user.drawing.places["filter"])
-    user.click(user.at((left + right) / 2, bottom - 5))
+    *_, right, bottom = user.drawing.shapes["filter"].body(user.drawing.places["filter"])
+    user.click(user.at(right - 12, bottom - 5))
     choose_in_menu("nis")
     user.connect("filter.nis", "input.in2")
     assert drive(user.scene.copy()).drawing.shapes["filter"].slot("nis", True)
