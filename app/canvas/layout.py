@@ -110,7 +110,7 @@ class _Arrangement:
                 # Its input passes beneath the columns ahead; the block itself, beneath the rest.
                 behind = [floor for c, floor in floors.items() if c <= self.column[name]]
                 inlet = min(map(self._input_height, self.entering[name]), default=0)
-                self._put(name, max(max(behind, default=0) + 2 * GRID, max(floors.values()) + GRID - inlet))
+                self._put(name, max(max(behind, default=0) + 3 * GRID, max(floors.values()) + GRID - inlet))
         return [name for name in (root, *band) if name in self.top]
 
     def _forward_order(self, name: str) -> tuple[int, bool, int, int]:
@@ -128,7 +128,10 @@ class _Arrangement:
         if placed:
             wire = (along or placed)[0]
             level = self.top[wire.source] + self._output_height(wire)
-            self._put(name, level - self._input_height(wire))
+            shown = any(self.shapes[w.target].kind == "compare" for w in self.leaving[name])
+            # A card hangs from the measurement's wire, level with a compare scope's first estimate.
+            hangs = shown and self.shapes[name].form == "card" and wire.input == "y"
+            self._put(name, level + 3 * GRID if hangs else level - self._input_height(wire))
 
     def _lead(self, wire: Wire, upwards: bool) -> None:
         level = self.top[wire.target] + self._input_height(wire)
@@ -176,7 +179,7 @@ class _Arrangement:
 
     def _keep_lane(self, level: int, first: int, last: int) -> None:
         for column in range(min(first, last) + 1, max(first, last)):
-            self.taken[column].append((level, level + 3 * GRID))
+            self.taken[column].append((level, level + 2 * GRID))
 
     def _column_centres(self) -> dict[int, int]:
         """Each gap has room for the wires that turn in it."""
