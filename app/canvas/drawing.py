@@ -206,7 +206,9 @@ class Drawing(QGraphicsScene):
 
     def is_on_chip(self, name: str, point: QPointF) -> bool:
         shape, place = self.shapes[name], self.places[name]
-        return bool(shape.tucked) and chip_area(shape, place.flipped).translated(*place[:2]).contains(point)
+        return bool(shape.tucked) and chip_area(shape, place.flipped).translated(
+            *place[:2]
+        ).contains(point)
 
     def wires_at(self, point: QPointF, reach: float) -> dict[Wire, tuple[Box, bool]]:
         """

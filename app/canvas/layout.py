@@ -110,7 +110,10 @@ class _Arrangement:
                 # Its input passes beneath the columns ahead; the block itself, beneath the rest.
                 behind = [floor for c, floor in floors.items() if c <= self.column[name]]
                 inlet = min(map(self._input_height, self.entering[name]), default=0)
-                self._put(name, max(max(behind, default=0) + 3 * GRID, max(floors.values()) + GRID - inlet))
+                self._put(
+                    name,
+                    max(max(behind, default=0) + 3 * GRID, max(floors.values()) + GRID - inlet),
+                )
         return [name for name in (root, *band) if name in self.top]
 
     def _forward_order(self, name: str) -> tuple[int, bool, int, int]:

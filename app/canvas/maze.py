@@ -12,7 +12,7 @@ Cell = tuple[int, int]
 State = tuple[int, int, int, int]
 
 # In steps of the grid.
-_BEND, _CROSSING, _OVERLAP, _BESIDE_BLOCK = 5.0, 5.0, 40.0, 0.7
+_BEND, _CROSSING, _OVERLAP, _BESIDE_BLOCK, _BEFORE_PORTS = 5.0, 5.0, 40.0, 0.7, 1.5
 # Of equal paths the one that turns first wins, so that a fan of wires does not cross itself.
 _LATE_TURN = 0.002
 
@@ -87,7 +87,7 @@ class Maze:
                 if turn and sy:
                     cost += _LATE_TURN * abs(x - origin)
                 if cell in beside:
-                    cost += _BESIDE_BLOCK
+                    cost += _BESIDE_BLOCK if sx else _BEFORE_PORTS
                 if cell in (level if sx else upright):
                     cost += _OVERLAP
                 elif cell in (upright if sx else level):

@@ -13,6 +13,8 @@ _THOROUGH = ((1.0, 5000), (2.5, 20000))
 _HURRIED = ((2.5, 500),)
 # With more wires than this to route at once, all are routed in a hurry.
 _MANY_WIRES = 1000
+# With more boxes than this changed, routing afresh is quicker than finding what they touch.
+_MANY_BOXES = 400
 
 
 class Route(NamedTuple):
@@ -102,6 +104,8 @@ class Router:
         changed, self._boxes, covered = boxes ^ self._boxes, boxes, set()
         for box in changed:
             self._maze.mark_box(box, box in boxes)
+        if len(changed) > _MANY_BOXES:
+            return set(self._laid)
         reach = Box.around(changed) if changed else None
         for source, laid in self._laid.items():
             if reach and reach.meets(laid.bounds, 2 * GRID):
@@ -127,12 +131,13 @@ class Router:
         return {_ends(wire)[0] for wire in touched}
 
     def _net(self, source: Terminal) -> _Net | None:
-        """With its level wire first, as the trunk, and then the nearest."""
+        """With the straightest wire ahead first, as the trunk, and then the nearest."""
         start, wires = self._pins.get(source), self._attached.get(source, ())
         targets = [(wire, pin) for wire in wires if (pin := self._pins.get(_ends(wire)[1]))]
         if not (start and targets):
             return None
-        return _Net(start, sorted(targets, key=lambda target: _detour(start, target[1])))
+        trunk, *branches = sorted(targets, key=lambda target: _detour(start, target[1]))
+        return _Net(start, [trunk, *sorted(branches, key=lambda b: _detour(start, b[1])[1:])])
 
     def _lay(self, net: _Net, efforts: Sequence[tuple[float, int]]) -> _Laid:
         source, maze = net.source, self._maze
