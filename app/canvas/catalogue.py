@@ -68,12 +68,14 @@ def catalogue() -> list[Entry]:
         )
         for name, model in builtin_definitions().items()
     ]
-    for kind, block in sorted(block_types().items(), key=lambda item: item[1].title.lower()):
+    for kind, block in block_types().items():
         help = " ".join(inspect.cleandoc(block.__doc__ or "").split("\n\n")[0].split())
         name = "noise" if kind == "gaussian_noise" else kind
         entries.append(Entry(block.title, block.category, block.icon, help, name, {"type": kind}))
     rank = {category: index for index, category in enumerate(CATEGORIES)}
-    return sorted(entries, key=lambda entry: (rank.get(entry.category, len(rank)), entry.category))
+    return sorted(
+        entries, key=lambda e: (rank.get(e.category, len(rank)), e.category, e.title.lower())
+    )
 
 
 def search(entries: list[Entry], query: str) -> list[Entry]:

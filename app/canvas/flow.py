@@ -106,8 +106,8 @@ def _forward_columns(graph: nx.DiGraph, shapes: Mapping[str, Shape]) -> dict[str
 
     push_right()
     # Rivals stand in one column.
-    for part in nx.weakly_connected_components(graph):
-        for category in ("Plants", "Estimators"):
+    for category in ("Plants", "Estimators"):
+        for part in nx.weakly_connected_components(graph):
             peers = {name for name in part if shapes[name].category == category}
             rivals = [name for name in peers if peers.isdisjoint(nx.descendants(graph, name))]
             column |= dict.fromkeys(rivals, max(map(column.__getitem__, rivals), default=0))

@@ -24,6 +24,8 @@ class Maze:
         # How many wires run along each cell, level and upright.
         self.level: Counter[Cell] = Counter()
         self.upright: Counter[Cell] = Counter()
+        # How many cells the searches have visited.
+        self.effort = 0
 
     def mark_box(self, box: Box, present: bool) -> None:
         left, top, right, bottom = (edge // GRID for edge in box)
@@ -76,6 +78,7 @@ class Maze:
             if state in done:
                 continue
             done.add(state)
+            self.effort += 1
             x, y, dx, dy = state
             if x == gx and y == gy and dx != -inwards:
                 return _trace(state, came_from)

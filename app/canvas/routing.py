@@ -11,8 +11,10 @@ from .shapes import GRID, Box, Pin, Terminal
 # Pairs of greed and patience for `Maze.search`, tried in turn.
 _THOROUGH = ((1.0, 5000), (2.5, 20000))
 _HURRIED = ((2.5, 500),)
-# With more wires than this to route at once, all are routed in a hurry.
-_MANY_WIRES = 1000
+# Once an update has searched this many cells, the rest of its wires are routed in a hurry.
+_MOST_EFFORT = 150_000
+# Any more branches of one output take the plain route.
+_MOST_BRANCHES = 50
 # With more boxes than this changed, routing afresh is quicker than finding what they touch.
 _MANY_BOXES = 400
 
@@ -91,8 +93,9 @@ class Router:
                 del self.routes[wire]
                 changed.add(wire)
         nets = {source: net for source in sorted(disturbed) if (net := self._net(source))}
-        is_rushed = hurried or sum(len(net.targets) for net in nets.values()) > _MANY_WIRES
+        self._maze.effort = 0
         for source, net in sorted(nets.items(), key=lambda item: _difficulty(item[1])):
+            is_rushed = hurried or self._maze.effort > _MOST_EFFORT
             self._laid[source] = self._lay(net, _HURRIED if is_rushed else _THOROUGH)
             changed.update(wire for wire, _ in net.targets)
         if hurried:
@@ -147,7 +150,9 @@ class Router:
         root = (source.x // GRID, source.y // GRID)
         stub = [root, (root[0] + source.facing, root[1])]
         paths: list[list[Cell]] = []
-        for wire, target in net.targets:
+        for wire, target in net.targets[_MOST_BRANCHES:]:
+            self.routes[wire] = plain_route(source, target)
+        for wire, target in net.targets[:_MOST_BRANCHES]:
             starts: dict[State, float] = {(*stub[1], source.facing, 0): 0}
             for path in paths:
                 starts.update(branching_states(path))

@@ -106,7 +106,7 @@ class Slot(NamedTuple):
 
 @dataclass(frozen=True)
 class Shape:
-    """A body with its name and a caption beneath. Estimators, which stack, are cards that hold theirs."""
+    """A body over its name and caption. Estimators, which stack, are cards with theirs inside."""
 
     name: str
     kind: str

@@ -13,7 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from ..canvas.export import SUFFIXES, save_diagram
+    from ..canvas.export import save_diagram
+    from ..pictures import SUFFIXES
 
     check_output(arguments.file, SUFFIXES)
     save_diagram(load(arguments.scene), arguments.file)

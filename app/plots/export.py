@@ -1,28 +1,22 @@
 """Draws a run's plots into a PNG or SVG file. It needs no display."""
 
-import html
 import os
-import re
-import sys
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import shiboken6
-from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFontInfo, QImage, QPaintDevice, QPainter
-from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QPaintDevice, QPainter
 
 from ...engine import Result
-from ...engine.files import replacing
-from ...engine.resultfile import check_suffix
 from ...engine.truth import estimators_of
+from ..pictures import ensure_application, save_picture
 from ..theme import LIGHT, Theme
 from .display import Display, Tab, View, find_tabs
 from .scoreboard import Scoreboard
 from .style import draw_elided, plot_font
 
-SUFFIXES = (".png", ".svg")
 _WIDTH, _MARGIN, _HEADING = 1100, 14, 30
 _PNG_DENSITY = 1.5
 _MOST_SECTIONS = 16
@@ -30,7 +24,7 @@ _MOST_SECTIONS = 16
 
 def save_plots(result: Result, path: str | os.PathLike[str], title: str = "") -> None:
     """One figure with the scene's scopes and its estimators' errors."""
-    _ensure_application()
+    ensure_application()
     display = Display(result.diagram, LIGHT)
     display.result, display.finished = _with_gaps_for_unrecorded(result), True
     save_tabs(display, figure_tabs(display), path, title)
@@ -58,7 +52,7 @@ def save_tabs(
     shown: Display, tabs: Sequence[Tab], path: str | os.PathLike[str], title: str = ""
 ) -> None:
     """These tabs one above the other, with the zoom and the hidden curves of `shown`."""
-    suffix, display = check_suffix(path, SUFFIXES), shown.for_figure()
+    display = shown.for_figure()
     sections = [(tab.title, _drawn(tab, display)) for tab in tabs]
     fault = display.result.fault if display.result is not None else None
     lines = [(title, display.theme.text)] * bool(title)
@@ -66,38 +60,12 @@ def save_tabs(
     lines += [("There is nothing to plot.", display.theme.muted)] * (not sections)
     height = _HEADING * len(lines) + sum(_HEADING + view.height() for _, view in sections)
     size = QSize(_WIDTH + 2 * _MARGIN, height + 2 * _MARGIN)
-    buffer = QBuffer()
-    if suffix == ".png":
-        image = QImage(size * _PNG_DENSITY, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(_PNG_DENSITY)
-        _paint(image, size, lines, sections, display.theme)
-        image.save(buffer, "PNG")  # type: ignore[call-overload]
-    else:
-        svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default version cannot clip
-        svg.setOutputDevice(buffer)
-        svg.setSize(size)
-        svg.setViewBox(QRect(QPoint(), size))
-        svg.setTitle("StateCanvas plots")
-        _paint(svg, size, lines, sections, display.theme)
-    for _, view in sections:
-        shiboken6.delete(view)
-    with replacing(path) as file:
-        content = bytes(buffer.data().data())
-        file.write(_with_fallback_font(content) if suffix == ".svg" else content)
-
-
-def _with_fallback_font(svg: bytes) -> bytes:
-    """Qt names an alias such as "Sans Serif", for which browsers would pick a serif face."""
-    family = html.escape(QFontInfo(plot_font(LIGHT)).family())
-    attribute = f'''font-family="'{family}', Verdana, sans-serif"'''.encode()
-    return re.sub(rb'font-family="[^"]*"', lambda _: attribute, svg)
-
-
-def _ensure_application() -> None:
-    if QApplication.instance() is None:
-        # Windows and macOS always have a display, and their offscreen platform lacks fonts.
-        native = sys.platform in ("win32", "darwin")
-        QApplication(["statecanvas"] + ([] if native else ["-platform", "offscreen"]))
+    paint = partial(_paint, size=size, lines=lines, sections=sections, theme=display.theme)
+    try:
+        save_picture(path, "StateCanvas plots", size, _PNG_DENSITY, paint)
+    finally:
+        for _, view in sections:
+            shiboken6.delete(view)
 
 
 def _drawn(tab: Tab, display: Display) -> View:

@@ -45,7 +45,7 @@ class MainWindow(QMainWindow):
         self.runner = Runner(self.document)
         # Each is given the file, the open sheet's path and the point, and says if it took the file.
         self.file_drop_handlers: list[Callable[[Path, str, Point], bool]] = []
-        self.menus = {name: self.menuBar().addMenu(name) for name in _MENUS}
+        self.menus = {name: self.menuBar().addMenu(f"&{name}") for name in _MENUS}
         self.menus["Export"] = QMenu("Export", self)
         self.files = Files(self)
         home = self.preferences.home
