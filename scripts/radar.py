@@ -1,15 +1,14 @@
 """Measures the radar scenes over many seeds, and rewrites the tables of docs/radar.md."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pages import fill, table
 from tqdm import tqdm
 
 from statecanvas.engine import Simulation, load
-from statecanvas.engine.files import replacing
 
 PAGE = Path(__file__).parents[1] / "docs" / "radar.md"
 SEEDS = range(30)
@@ -48,11 +47,6 @@ def figure(value: float) -> str:
 def spread(values: np.ndarray) -> str:
     low, middle, high = map(figure, np.percentile(values, [25, 50, 75]))
     return f"{middle} ({low}–{high})"
-
-
-def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [heads, ["---"] + ["--:"] * (len(heads) - 1), *rows]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def ablation() -> dict[str, str]:
@@ -104,12 +98,7 @@ def claim() -> dict[str, str]:
 
 
 def main() -> None:
-    text = PAGE.read_text(encoding="utf-8")
-    for name, content in (claim() | ablation() | tuning()).items():
-        between = rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
-        text = re.sub(between, f"\n{content}\n\n", text, count=1)
-    with replacing(PAGE) as file:
-        file.write(text.encode("utf-8"))
+    fill(PAGE, claim() | ablation() | tuning())
 
 
 if __name__ == "__main__":
