@@ -58,16 +58,19 @@ class AdaptingEstimator(GaussianEstimator):
         if self.adapted and not self.errors:
             self.check_adaptation()
 
+    def operating_points(self) -> list[tuple[Array, Array]]:
+        """States and inputs at which the plant is expected to be."""
+        model = self.believed
+        return [(model.x_op, model.u_op), (self.x0, model.u_op)]
+
     def check_adaptation(self) -> None:
         """Refuse only what fails at every point tried, since a nonlinear model may pass later."""
         adaptation, refusals = self.adaptation(self.tunables()), []
-        model, nudges = self.believed, 1e-3 * np.sqrt(np.arange(2, len(self.x0) + 2))
-        for x, u in (
-            (model.x_op, model.u_op),
-            (self.x0, model.u_op),
-            (self.x0 + nudges * np.sqrt(np.diag(self.P0)), model.u_op + 1e-3),
-        ):
-            probe = self.probe(System(self.sampled, u, model.parameter_values, 0), x)
+        points = self.operating_points()
+        # A slope that is zero at a round number is seldom zero beside it.
+        nudges = 1e-3 * np.sqrt(np.arange(2, len(self.x0) + 2) * np.diag(self.P0))
+        for x, u in (*points, (points[-1][0] + nudges, points[-1][1] + 1e-3)):
+            probe = self.probe(System(self.sampled, u, self.believed.parameter_values, 0), x)
             if all(np.isfinite(M).all() for M in (probe.A, probe.W, probe.C)):
                 try:
                     return adaptation.check(probe)

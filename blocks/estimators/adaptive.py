@@ -149,10 +149,16 @@ class Adaptive(AdaptingEstimator):
             if np.triu(level, 1).any() and not (name == "Q" and adaptation.correlated):
                 self.warnings.append(f"{self.method} keeps only the diagonal of {name}")
 
+    def operating_points(self) -> list[tuple[Array, Array]]:
+        """An LQR holds the plant at its own point, which may be less stable than the model's."""
+        lqr, model = nearest(self.upstream("u"), Lqr), self.equations
+        if lqr and (lqr.x_op.size, lqr.u_op.size) == (len(model.states), len(model.inputs)):
+            return [(np.append(lqr.x_op, self.x0[lqr.x_op.size :]), lqr.u_op)]
+        return super().operating_points()
+
     def _regulator_to_use(self) -> Lqr | None:
-        model = self.believed
-        system = System(self.sampled, model.u_op, model.parameter_values, 0)
-        probe = self.probe(system, model.x_op)
+        x, u = self.operating_points()[0]
+        probe = self.probe(System(self.sampled, u, self.believed.parameter_values, 0), x)
         unstable = np.isfinite(probe.A).all() and probe.lasting_pole()
         lqr = nearest(self.upstream("u"), Lqr)
         if lqr is None or lqr.sources.get("x") != Link(self, "x"):

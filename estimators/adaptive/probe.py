@@ -32,10 +32,7 @@ class Probe:
         return format_pole(slowest) if abs(slowest) > 1 - _LEAST_DECAY else None
 
     def spectra(self) -> Array:
-        """
-        What a unit of each noise adds to the outputs' spectrum: (frequency, p, p, noise). Up to
-        a factor for each frequency and output, which the rank tests do not depend on.
-        """
+        """What a unit of each noise adds to the outputs' spectrum: (frequency, p, p, noise)."""
         shifts = np.exp(1j * _FREQUENCIES)[:, None, None] * np.eye(len(self.A))
         gains = self.C @ np.linalg.solve(shifts - self.A, self.W[None])
         return gains[:, :, None] * gains[:, None].conj()
@@ -49,11 +46,10 @@ class Probe:
         """`effects` has a last axis for the noises, then `others`: each must be its own."""
         names = self.noises + others
         effects = effects.reshape(-1, len(names))
-        effects = np.vstack([effects.real, effects.imag])
-        for axis in (0, 1, 0):  # so that the verdict does not depend on the units
+        for axis in (1, 0) * 20:  # balanced, so that the verdict does not depend on the units
             sizes = np.linalg.norm(effects, axis=axis, keepdims=True)
-            effects = effects / np.where(sizes > 1e-12 * axis, np.where(sizes, sizes, 1), np.inf)
-        strengths, mixes = np.linalg.eigh(effects.T @ effects)
+            effects = effects / np.where(sizes > 0, sizes, 1)
+        strengths, mixes = np.linalg.eigh((effects.conj().T @ effects).real)
         if strengths[0] <= 1e-14 * strengths[-1]:
             mixed = [name for name, part in zip(names, mixes.T[0], strict=True) if abs(part) > 1e-3]
             raise InputError(f"it cannot tell apart the levels of {', '.join(mixed)}: {why}")

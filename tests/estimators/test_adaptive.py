@@ -253,3 +253,26 @@ def test_an_implicit_solver_gives_the_same_levels(scene, name):
     implicit, explicit = (run(short, overrides={"solver": solver}) for solver in ("radau", "rk4"))
     # Later the two differ in how often they solve their Lyapunov equations.
     assert_allclose(implicit[f"{name}.Q"][1], explicit[f"{name}.Q"][1], rtol=1e-3)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_outputs_in_very_different_units_give_the_same_q(method):
+    it = block("adaptive", method=method, window=30, variant="system", adapt_Q=True)
+    plain = watched(it, ["y1 = a + c", "y2 = b + c"])
+    mixed = watched(it, ["y1 = 1e7*(a + c)", "y2 = 1e-2*(b + c)"], R * [1e14, 1e-4])
+    assert_allclose(run(mixed)["it.Q"], run(plain)["it.Q"], rtol=1e-5, atol=1e-9)
+
+
+def test_a_model_is_judged_where_its_regulator_holds_it():
+    """A pendulum is stable where its model rests, but here it is balanced upright."""
+    blocks = {
+        "w": block("gaussian_noise", std=1),
+        "plant": block("plant", model="pendulum", x0=["pi", 0]),
+        "v": block("gaussian_noise", std=0.003),
+        "it": patient("ema_measurement", x0=["pi", 0], P0=1e-4, Q=100),
+        "lqr": block("lqr", x_op=["pi", 0], Q=100),
+    }
+    wires = "w.out -> plant.w; plant.y -> v.in; v.out -> it.y; it.x -> lqr.x; lqr.u -> plant.u"
+    scene = make(blocks, wires + "; lqr.u -> it.u", step=0.05)
+    assert settled(scene, duration=4000) == pytest.approx(1, rel=NEAR)
+    assert "needs a stable model" in one_error(scene.changed({"it.method": "ema_innovation"}))
