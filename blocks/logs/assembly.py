@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ...models import limits
 from ...models.arrays import Array
 from ...models.errors import InputError, count, quote
-from .cells import is_value, is_words
+from .cells import is_value
 from .hints import AUTO, Format
 from .layout import HEAD_ROWS, Layout, Row, find_layout
 from .numeric import add_cells, usual_mark
@@ -51,7 +51,7 @@ class Assembly:
         cells = islice((row.cells[index] for row in body for index in row.values), 1000)
         self.mark = usual_mark(cells, form.decimal, separator)
         names = layout.names
-        self.width = max(names.width, 1) if names else layout.widest
+        self.width = max(names.width, 1) if names else max(len(row.cells) for row in body)
         if names and layout.is_named_in_full:
             self.width = max(self.width, layout.reach)
         elif names and names.spaced and names.width > layout.widest:
@@ -60,6 +60,9 @@ class Assembly:
             raise InputError(f"{reason}; {advice}", "header")
         check_size(0, self.width)
         self._usual = min(Counter(len(row.cells) for row in body).most_common(1)[0][0], self.width)
+        self._unnamed_start = None if names else body[0].line
+        counting = [str(index) for index in range(max(self.width, 3))]
+        self._may_be_names = form.header is None and not names and list(body[0].cells) == counting
         self._first = min(layout.measured)
         self._repeats = [list(row.cells) for row in (names, layout.units) if row]
         self._columns = layout.columns(self.width)
@@ -128,6 +131,8 @@ class Assembly:
                 others = f" and {count(more, 'other')} were" if more else " was"
                 shown = quote((self._separator or " ").join(row.cells[:20]))
                 table.warnings.append(f"{self._word} {row.line} ({shown}){others} {verdict}")
+        if self._may_be_names:
+            table.warnings.append("the first row counts 0, 1, 2; if those are names, set `header`")
         if self.width == 1 and (jumps := np.flatnonzero(np.diff(lines) > 1)).size:
             blank = f"{self._word} {lines[jumps[0]] + 1}"
             table.warnings.append(f"{blank} was passed over; to mark a gap there, write NaN")
@@ -153,7 +158,7 @@ class Assembly:
         return (labelled and not row.values) or (first in row.words and row.width < self._usual)
 
     def _is_sample(self, row: Row) -> bool:
-        if row.comment:
+        if row.comment or not row.cells:
             return False
         if self.is_plain(row.cells):
             return True
@@ -163,8 +168,12 @@ class Assembly:
             return False
         if any(map(is_value, row.cells[self.width :])):
             raise self._too_long(row)
+        if not row.values and len({row.cells[index] for index in row.words}) >= max(self._usual, 2):
+            reason = "has other names than those above; give each table a file of its own"
+            raise InputError(f"{self._word} {row.line} {reason}")
         if len(row.cells) < self._usual:
-            if not row.values and any(map(is_words, row.cells)):
+            # A capture from a serial port often starts in the middle of a line.
+            if row.line == self._unnamed_start or (row.words and not row.values):
                 self._note("skipped", row)
                 return False
             if self._separator == " ":

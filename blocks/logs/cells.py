@@ -66,7 +66,3 @@ def is_time(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell[:_LONGEST]) or is_time(cell) or read_number(cell))
-
-
-def is_words(cell: str) -> bool:
-    return not (is_gap(cell) or is_value(cell))

@@ -8,7 +8,7 @@ from itertools import chain, islice, repeat
 import numpy as np
 
 from ...models.errors import InputError
-from .assembly import FOOT_ROWS, Assembly, assemble, check_size
+from .assembly import FOOT_ROWS, MOST_COLUMNS, Assembly, assemble, check_size
 from .decoding import decode
 from .hints import SEPARATORS, Format
 from .layout import HEAD_ROWS, find_layout
@@ -53,7 +53,8 @@ def _lines(text: str, start: int = 0) -> Iterator[str]:
 
 
 def _read_rows(text: str, lines: list[str], separator: str, form: Format) -> Table | None:
-    check_size(0, max((line.count(separator) for line in lines if separator != " "), default=0))
+    delimiter = separator.strip(" ") or None
+    check_size(0, max((len(line.split(delimiter, MOST_COLUMNS)) for line in lines), default=0))
     head = list(split_rows(lines, separator))
     if (layout := find_layout(head, form.header)) is None:
         return None
@@ -69,7 +70,7 @@ def _read_rows(text: str, lines: list[str], separator: str, form: Format) -> Tab
         else:
             _add_run(assembly, run, number, separator)
             number += run.count("\n") + 1
-    rows = list(split_rows(_lines(unfinished + text[foot:]), separator, number))
+    rows = list(split_rows(_lines(unfinished + text[foot:].rstrip("\n")), separator, number))
     assembly.add_last_rows(rows, cut_short=not text.endswith("\n"))
     return assembly.table()
 
@@ -88,7 +89,7 @@ def _add_run(assembly: Assembly, run: str, first: int, separator: str) -> None:
     """By the fastest way that is sure to give what the careful one would."""
     lines = run.split("\n")
     numbers = range(first, first + len(lines))
-    delimiter = None if separator == " " else separator
+    delimiter = separator.strip(" ") or None
     has_commas = assembly.mark == "," != separator and "." not in run
     if (assembly.mark == "." or has_commas) and assembly.is_plain(lines[0].split(delimiter)):
         with suppress(ValueError):

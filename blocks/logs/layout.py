@@ -13,6 +13,7 @@ from .table import Column
 
 # The rows that a layout is judged by.
 HEAD_ROWS = 400
+_FAULT = re.compile(r"\s*(ERR(OR)?|OVL|OL|OVER(LOAD)?|FAIL|[-+]?(?i:inf(inity)?))\s*")
 
 
 @dataclass
@@ -102,7 +103,7 @@ def find_layout(rows: Sequence[Row], header: int | None) -> Layout | None:
     def is_heading(row: Row) -> bool:
         named = len((row.filled - row.values) & measured)
         enough = named >= min(len(measured), 2) or (named and not row.cell(0).strip())
-        return bool(enough and row.words and not row.values & measured)
+        return bool(enough and row.words and not row.values & measured and not _is_faults(row))
 
     samples = [
         index
@@ -154,22 +155,25 @@ def _name_as_told(layout: Layout, rows: Sequence[Row], header: int) -> None:
 
 
 def _find_names(layout: Layout, rows: Sequence[Row], headings: list[Row]) -> None:
-    before = [row for row in rows[: layout.start] if row.filled]
+    before = [row for row in rows[: layout.start] if row.filled and not _is_faults(row)]
     written = [row for row in headings if not row.comment and not _is_units(row)]
     full = [row for row in written or headings if len(row.cells) >= layout.reach]
-    candidates = full or written or headings
-    if not candidates:
-        # Names may be numbers, as in "time, 1, 2".
-        if before and len(before[-1].cells) >= layout.reach and before[-1].words & layout.measured:
-            layout.names = before[-1]
-        return
-    names = next((row for row in reversed(candidates) if not _is_units(row)), candidates[-1])
-    # Names such as "t, V" look like units, but units come right below their names.
-    if headings[-1].line > names.line + 2 and not headings[-1].comment:
-        names = next(row for row in headings if row.line > names.line)
-    layout.names = names
-    layout.units = next((row for row in before if row.line > names.line and _is_units(row)), None)
-    layout.others = [row for row in headings[-4:] if row is not names]
+    if candidates := full or written or headings:
+        timed = [row for row in candidates if _names_time(row) and row in headings[-3:]]
+        names = (timed or [row for row in candidates if not _is_units(row)] or candidates)[-1]
+        # Names such as "h, V" look like units, but units come right below their names.
+        if headings[-1].line > names.line + 2 and not headings[-1].comment:
+            names = next(row for row in headings if row.line > names.line)
+        layout.names = names
+    # Names may be numbers, as in "time, 1, 2", with or without units below them.
+    has_units = layout.names is not None and _is_units(layout.names) and len(headings) == 1
+    for row in before[-2:-1] if has_units else () if headings else before[-1:]:
+        if len(row.cells) >= layout.reach and row.values and row.words & layout.measured:
+            layout.names = row
+    if layout.names:
+        below = (row for row in before if row.line > layout.names.line)
+        layout.units = next(filter(_is_units, below), None)
+        layout.others = [row for row in headings[-4:] if row is not layout.names]
 
 
 def _include_leading_gaps(layout: Layout, rows: Sequence[Row]) -> None:
@@ -177,7 +181,8 @@ def _include_leading_gaps(layout: Layout, rows: Sequence[Row]) -> None:
     for index in range(layout.start - 1, -1, -1):
         row = rows[index]
         dashes = all(set(cell.strip()) <= {"-"} for cell in row.cells)
-        if row is layout.names or row is layout.units or row.comment or row.words or row.values:
+        is_other = row.comment or ((row.words or row.values) and not _is_faults(row))
+        if row is layout.names or row is layout.units or is_other:
             return
         if not dashes or list(row.cells) == [""]:
             layout.start = index
@@ -185,6 +190,14 @@ def _include_leading_gaps(layout: Layout, rows: Sequence[Row]) -> None:
 
 def _is_units(row: Row) -> bool:
     cells = [row.cells[index] for index in row.filled - row.values]
-    if any(cell.strip().lower() in ("t", "time", "date", "timestamp") for cell in cells):
-        return False
-    return bool(row.words) and 2 * sum(map(is_unit, cells)) > len(cells) - (len(cells) > 2)
+    mostly = 2 * sum(map(is_unit, cells)) > len(cells) - (len(cells) > 2)
+    return bool(row.words) and mostly and not _names_time(row)
+
+
+def _names_time(row: Row) -> bool:
+    return any(cell.strip().lower() in ("t", "time", "date", "timestamp") for cell in row.cells)
+
+
+def _is_faults(row: Row) -> bool:
+    """Whether it is a sample in which every reading failed, though it looks like names."""
+    return bool(row.words) and all(_FAULT.fullmatch(row.cells[index]) for index in row.words)

@@ -90,4 +90,4 @@ def _score(lines: Sequence[str], separator: str, form: Format) -> tuple[int, int
     valued = [row for row in rows if not row.comment and any(map(str.isdigit, "".join(row.cells)))]
     body = valued[len(valued) // 2 :]
     digits = sum(sum(map(str.isdigit, row.cells[index])) for row in body for index in row.values)
-    return digits, min(layout.reach, 2) if layout and layout.is_named_in_full else 0
+    return digits, min(layout.widest, 2) if layout and layout.is_named_in_full else 0

@@ -101,6 +101,8 @@ def test_a_footer_or_a_line_cut_short_is_left_out_aloud(write, end):
         ("1,5\n2,5\n", "decimal", "point", [1, 2]),
         ("x,y\n1,1\nERR,2\n3,3\n", "gaps", ["err"], [1, nan]),
         ("x,y\n1,1\ninf,2\n3,3\n", "gaps", ["inf"], [1, nan]),
+        ("x\nERR\n2\n3\n", "gaps", ["ERR"], [nan, 2]),
+        ("x,y\ninf,inf\n2,2\n3,3\n", "gaps", ["inf"], [nan, 2]),
         ("rig,one\n1,2,3\n4,5,6\n", "header", 0, [1, 4]),
         ("my first log\n1 2\n4 5\n", "header", 0, [1, 4]),
         (" ".join(map(str, range(5, 50))) + "\n", "samples", "columns", [5, 6]),
@@ -149,6 +151,7 @@ def test_the_rest_of_the_file_can_settle_it(write, text, expected):
         ("t,x\n0,\n1,\n", "holds no numbers"),
         ("t,xx\n0,1\n1,2\n", "did you mean 'xx'"),
         ("t,x\n0,1\n1,1:00" + " tz" * 100 + "!\n2,3\n", "not a finite number"),
+        ("t,x\n0,1\n1,2\n\nt,y\n2,7\n3,8\n", "line 5 has other names"),
         ("t,x\n", "no rows of numbers"),
         ("", "no rows of numbers"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a table"),
@@ -176,6 +179,33 @@ def test_a_number_can_mark_a_gap(write):
 def test_rows_that_are_short_or_blank_are_mentioned(write):
     assert "line 3 ('2') was short" in warnings_of(write("a,b\n1,2\n2\n3,4\n5,6\n"))[0]
     assert "line 3 was passed over" in warnings_of(write("a\n1\n\n3\n4\n5\n"))[0]
+
+
+def test_a_doubtful_first_row_is_mentioned(write):
+    assert "line 1 ('12') was left out" in warnings_of(write("12\n0,1.5\n1,2.5\n"), duration=1)[0]
+    assert "set `header`" in warnings_of(write("0,1,2\n0.5,1.5,2.5\n"), duration=1)[0]
+
+
+@pytest.mark.parametrize(
+    ("head", "names", "units"),
+    [
+        ("x-axis,1,2\nsecond,Volt,Volt\n", ("x-axis", "1", "2"), ("second", "Volt", "Volt")),
+        (
+            "TOA5,rig,CR1000\nTIMESTAMP,U,T\nTS,Volts,Deg C\n,Min,Avg\n",
+            ("TIMESTAMP", "U", "T"),
+            ("TS", "Volts", "Deg C"),
+        ),
+        (
+            "Channels,2,\nX0,0,0\n***End***,,\nX_Value,V0,V1\n",
+            ("X_Value", "V0", "V1"),
+            ("", "", ""),
+        ),
+    ],
+)
+def test_headings_as_instruments_write_them(write, head, names, units):
+    path = write(head + "0,1.5,2\n1,2.5,3\n")
+    assert (signal_of(path).names, signal_of(path).units) == (names, units)
+    assert_array_equal(play(path, duration=1), [[0, 1.5, 2], [1, 2.5, 3]])
 
 
 def test_an_empty_column_is_mentioned(write):
