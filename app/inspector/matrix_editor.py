@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QLocale, QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QEvent, QLocale, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QApplication,
@@ -26,6 +26,8 @@ from .text_boxes import LineBox
 from .widgets import IconButton, caption, column, row
 
 _VISIBLE_ROWS = 8
+_KEY = QKeySequence.StandardKey
+_OWN_KEYS = (_KEY.Paste, _KEY.Copy, _KEY.Cut, _KEY.SelectAll, _KEY.Delete)
 
 
 def clipboard_grid(text: str) -> Grid:
@@ -36,25 +38,27 @@ class Cells(QTableWidget):
     """Copies as a spreadsheet does."""
 
     pasted = Signal(str)
+    cleared = Signal()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Paste):
+        if event.matches(_KEY.Paste):
             self.pasted.emit(QApplication.clipboard().text())
-        elif event.matches(QKeySequence.StandardKey.Copy):
+        elif event.matches(_KEY.Copy):
             lines: dict[int, list[str]] = {}
             for item in sorted(self.selectedItems(), key=lambda item: (item.row(), item.column())):
                 lines.setdefault(item.row(), []).append(item.text())
             QApplication.clipboard().setText("\n".join(map("\t".join, lines.values())))
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self.cleared.emit()
         else:
             super().keyPressEvent(event)
 
-    def event(self, event: Any) -> bool:
-        keys = (QKeySequence.StandardKey.Paste, QKeySequence.StandardKey.Copy)
-        if event.type() == event.Type.ShortcutOverride and (
-            any(map(event.matches, keys)) or (event.text().isprintable() and event.text())
-        ):
-            event.accept()  # or the window would take these for the canvas
-            return True
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            is_typing = event.text() and not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            if is_typing or any(map(event.matches, _OWN_KEYS)):
+                event.accept()  # or the window would take these for the canvas
+                return True
         return super().event(event)
 
 
@@ -89,7 +93,8 @@ class MatrixEditor(ValueEditor):
         cells.setTabKeyNavigation(False)
         cells.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         cells.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        cells.itemChanged.connect(self._edit_cell)
+        cells.itemChanged.connect(lambda item: self._set_cells([item], read_cell(item.text())))
+        cells.cleared.connect(lambda: self._set_cells(cells.selectedItems(), None))
         cells.pasted.connect(self._paste_into_cells)
         self.sizes = QSpinBox(), QSpinBox()
         for box, name in zip(self.sizes, ("Rows", "Columns"), strict=True):
@@ -139,12 +144,13 @@ class MatrixEditor(ValueEditor):
         top = header.sizeHint().height() * (columns > 1)
         cells.setFixedHeight(min(rows, _VISIBLE_ROWS) * height + top + bar + 4)
 
-    def _edit_cell(self, item: QTableWidgetItem) -> None:
+    def _set_cells(self, items: list[QTableWidgetItem], raw: Any) -> None:
         grid = [list(line) for line in self._grid]
-        r, c = item.row(), item.column()
-        grid[r][c] = read_cell(item.text())
-        if isinstance(self.setting.parameter, Covariance) and len(grid) == len(grid[0]):
-            grid[c][r] = grid[r][c]
+        mirrored = isinstance(self.setting.parameter, Covariance) and len(grid) == len(grid[0])
+        for item in items:
+            grid[item.row()][item.column()] = raw
+            if mirrored:
+                grid[item.column()][item.row()] = raw
         self._store_grid(grid)
 
     def _resize(self) -> None:
@@ -155,8 +161,9 @@ class MatrixEditor(ValueEditor):
 
     def _padded(self, rows: int, columns: int) -> Grid:
         """A copy of the grid, of at least this size."""
-        columns = max(columns, len(self._grid[0]))
-        lines = self._grid + [[]] * (rows - len(self._grid))
+        grid = self._grid
+        columns = max(columns, len(grid[0]))
+        lines = grid + [[]] * (rows - len(grid))
         return [line + [None] * (columns - len(line)) for line in lines]
 
     def _paste_over_text(self, text: str) -> bool:

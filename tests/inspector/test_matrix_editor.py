@@ -1,4 +1,6 @@
+import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -45,6 +47,10 @@ def test_a_covariance_opens_at_full_size_and_stays_symmetric(inspect):
     assert user.scene.spec("filter")["R"] == [4, 9]
     type_in_cell(user, cells, 0, 1, "1.5")
     assert user.scene.spec("filter")["R"] == [[4, 1.5], [1.5, 9]]
+    user.window.addAction("Delete the block", QKeySequence("Del"), pytest.fail)
+    click_cell(user, cells, 1, 0)
+    user.press("Del")
+    assert user.scene.spec("filter")["R"] == [4, 9]
 
 
 def test_cells_keep_their_expressions_and_copy_and_paste_as_a_spreadsheets_do(inspect):
