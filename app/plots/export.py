@@ -96,6 +96,7 @@ def _paint(
             painter.translate(_MARGIN, top + _HEADING)
             view.paint_figure(painter)
             painter.restore()
+            painter.setClipRect(QRect(QPoint(), size))  # an SVG would keep the view's last clip
             top += _HEADING + view.height()
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QFontMetricsF, QMouseEvent, QPainter
-from PySide6.QtWidgets import QGraphicsWidget, QHBoxLayout
+from PySide6.QtWidgets import QGraphicsWidget, QHBoxLayout, QStyleOptionGraphicsItem
 
 from ..theme import Theme
 from .display import Display, View
@@ -136,9 +136,20 @@ class FramedView(View):
         self.arrange(area.adjusted(0, top, 0, 0))
 
     def paint_figure(self, painter: QPainter) -> None:
-        area, scene = QRectF(self.canvas.rect()), self.canvas.scene()
+        """Item by item, each with its own clip: Qt's SVG writer loses track of nested ones."""
+        scene = self.canvas.scene()
         scene.prepareForPaint()
-        scene.render(painter, area, area)
+        for item in scene.items(Qt.SortOrder.AscendingOrder):
+            if item.isVisible():
+                boxes = [box for box in self._boxes() if box.isAncestorOf(item)]
+                painter.setClipRect(boxes[0].geometry() if boxes else QRectF(self.canvas.rect()))
+                painter.save()
+                painter.setTransform(item.sceneTransform(), combine=True)
+                item.paint(painter, QStyleOptionGraphicsItem(), None)
+                painter.restore()
+
+    def _boxes(self) -> list[Box]:
+        return [frame.box for frame in self.findChildren(Frame)]
 
     def arrange(self, area: QRectF) -> None:
         raise NotImplementedError

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import shiboken6
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
@@ -134,8 +135,7 @@ class PlotPanel(QWidget):
     def _make_views(self) -> None:
         diagram, theme = self.display.diagram, self.display.theme
         for view in filter(None, (*self._views.values(), self.scoreboard)):
-            view.hide()
-            view.deleteLater()
+            shiboken6.delete(view)  # at once, or its timers could meet the new diagram
         self._views, self.scoreboard = {}, None
         found = [] if diagram.errors else find_tabs(diagram, theme)
         self._make_tabs([tab for tab in found if not tab.beside])

@@ -9,8 +9,8 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QFontMetrics, QResizeEvent
+from PySide6.QtCore import QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...engine import Result
@@ -18,7 +18,7 @@ from ...engine.summary import format_seconds
 from ...engine.truth import estimators_of
 from ..running.background import Background
 from .display import Display, View
-from .style import line_height, plot_font, short_number
+from .style import draw_elided, line_height, plot_font, short_number
 
 Metrics = Mapping[str, Mapping[str, Any]]
 
@@ -84,6 +84,18 @@ class Scoreboard(View):
 
     def figure_size(self, width: int) -> QSize:
         return QSize(width, self._line * (len(self._names) + 1))
+
+    def paint_figure(self, painter: QPainter) -> None:
+        """Cell by cell, since a table widget's clipping does not survive in an SVG."""
+        theme, left = self.display.theme, 10
+        for column, (heading, cells) in enumerate(self.columns().items()):
+            place = QRectF(left, 0, self.table.columnWidth(column), self._line)
+            if (left := left + self.table.columnWidth(column)) > self.width():
+                break
+            for cell in (Cell(heading, theme.muted), *cells):
+                font, colour = plot_font(theme, bold=cell.bold), cell.colour or theme.text
+                draw_elided(painter, place, cell.text, font, colour, _alignment(column))
+                place.translate(0, self._line)
 
     def draw(self) -> None:
         display = self.display
@@ -164,10 +176,9 @@ class Scoreboard(View):
         table, theme, columns = self.table, self.display.theme, self.columns()
         table.setColumnCount(len(columns))
         for column, (heading, cells) in enumerate(columns.items()):
-            side = Qt.AlignmentFlag.AlignLeft if column < 2 else Qt.AlignmentFlag.AlignRight
             items = [QTableWidgetItem(text) for text in (heading, *(cell.text for cell in cells))]
             for item in items:
-                item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
+                item.setTextAlignment(_alignment(column) | Qt.AlignmentFlag.AlignVCenter)
             table.setHorizontalHeaderItem(column, items[0])
             for row, (cell, item) in enumerate(zip(cells, items[1:], strict=True)):
                 item.setForeground(QColor(cell.colour or theme.text))
@@ -194,10 +205,13 @@ class Scoreboard(View):
 
     def _fit_height(self) -> None:
         if self.display.exporting:
-            self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
             return
         bar = self.table.horizontalScrollBar()
         self.setFixedHeight(self.least_height + bar.sizeHint().height() * (bar.maximum() > 0))
+
+
+def _alignment(column: int) -> Qt.AlignmentFlag:
+    return Qt.AlignmentFlag.AlignLeft if column < 2 else Qt.AlignmentFlag.AlignRight
 
 
 def _measure(result: Result, span: tuple[float, float] | None) -> Metrics:

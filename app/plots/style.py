@@ -60,7 +60,7 @@ def draw_elided(
     text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, place.width() + 1)
     painter.setFont(font)
     painter.setPen(QColor(colour))
-    painter.drawText(place, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
+    painter.drawText(place, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, text)
     return metrics.horizontalAdvance(text)
 
 

@@ -18,7 +18,8 @@ from .layer import Paper
 from .legend import PREVIOUS_RUN, Key
 from .ranges import Extent, Span, fitting_range, padded, steady_range
 
-_SAMPLES_AT_ONCE = 16_384
+_SAMPLES_AT_ONCE, _SAMPLES_WHEN_LATE = 16_384, 4096
+_LEAST_DECADES = 0.2
 
 
 class Overlay:
@@ -101,7 +102,8 @@ class Curves:
             self.all = [Curve(trace, self._logarithmic, start, context) for trace in traces]
             self._run, self._start, self._stop = run, needed, needed
         while self._stop < end:
-            stop = min(self._stop + _SAMPLES_AT_ONCE, end)
+            late = perf_counter() > deadline
+            stop = min(self._stop + (_SAMPLES_WHEN_LATE if late else _SAMPLES_AT_ONCE), end)
             fresh = result.rows(slice(self._stop - first, stop - first))
             with np.errstate(all="ignore"):
                 for curve in self.all:
@@ -183,6 +185,9 @@ class TimePlot(Frame):
             extents.append(Extent(np.zeros(1), np.zeros(1), anchor=True))
         with np.errstate(all="ignore"):
             wanted = fitting_range(extents)
+        if wanted and self.chart.logarithmic and wanted[1] - wanted[0] < _LEAST_DECADES:
+            middle = sum(wanted) / 2
+            wanted = middle - _LEAST_DECADES / 2, middle + _LEAST_DECADES / 2
         if wanted:
             growing = self.display.has_samples and not self.display.finished
             self._range = steady_range(wanted, self._range) if growing else padded(wanted)

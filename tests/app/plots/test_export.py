@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -45,6 +46,29 @@ def test_an_svg_has_the_scopes_the_overlays_and_the_table(tmp_path):
     save_plots(run(with_rival(x0=[1e4, 0], P0=0, Q=0)), tmp_path / "s.svg", "A title")
     expected = {"A title", "position (m)", "truth", "rival not ok", "error in velocity (m/s)"}
     assert expected | {"diverged", "RMSE position"} <= set(words_in(tmp_path / "s.svg"))
+
+
+def test_no_word_of_an_svg_is_clipped_away(tmp_path):
+    sinks = {"map": block("xy_plot"), "now": block("readout")}
+    scene = spring_loop(more=sinks, wires="filter.x -> map.in1; filter.x -> now.in")
+    save_plots(run(scene), tmp_path / "s.svg", "A title")
+    tree = ElementTree.parse(tmp_path / "s.svg")
+
+    def numbers(text):
+        return np.array(re.findall(r"-?[\d.]+(?:e[-+]?\d+)?", text), float).reshape(-1, 2)
+
+    clips = {f"url(#{c.get('id')})": numbers(c[0].get("d")) for c in tree.findall(".//{*}clipPath")}
+    checked = 0
+    for clipped in tree.findall(".//*[@clip-path]"):
+        corners = clips[clipped.get("clip-path")]
+        for group in clipped.findall(".//*[@transform]"):
+            for text in group.findall("{*}text"):
+                place = [float(text.get("x")), float(text.get("y")), 1]
+                place = place @ numbers(group.get("transform"))
+                assert (corners.min(axis=0) <= place).all(), text.text
+                assert (place <= corners.max(axis=0)).all(), text.text
+                checked += 1
+    assert checked > 50
 
 
 def test_users_text_stays_text(tmp_path):

@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from statecanvas.app.plots.scoreboard import Scoreboard
 from statecanvas.app.plots.style import short_number
 from statecanvas.app.plots.views.xy import ellipse
 from statecanvas.app.theme import LIGHT
@@ -92,6 +93,15 @@ def test_the_table_measures_the_times_on_show(rig_for):
     wait_until(lambda: cells(rig, "RMSE position") == rmse(slice(50, 101)))
     rig.click(rig.bar.reset)
     wait_until(lambda: cells(rig, "Verdict") == ["–", "–"])
+
+
+def test_the_old_table_is_gone_as_soon_as_another_scene_shows(rig_for):
+    rig = rig_for(with_rival())
+    rig.run_to_end()
+    rig.document.replace(spring_loop())
+    rig.panel.draw()
+    assert rig.findChildren(Scoreboard) == [rig.panel.scoreboard]
+    assert cells(rig, "Estimator") == ["filter"]
 
 
 def test_the_table_and_the_animation_give_way_in_a_small_panel_unless_asked_for(rig_for):
