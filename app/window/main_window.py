@@ -40,6 +40,9 @@ class MainWindow(QMainWindow):
     def __init__(self, scene: Scene | None = None, preferences: Preferences | None = None) -> None:
         super().__init__()
         follow_theme()
+        # Ahead of the panels' own slots, which measure text in the font that this hands down.
+        appearance().changed.connect(self._take_style_sheet)
+        self._take_style_sheet()
         self.preferences = preferences or Preferences()
         self.document = Document(scene)
         self.runner = Runner(self.document)
@@ -192,9 +195,11 @@ class MainWindow(QMainWindow):
     def toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
 
+    def _take_style_sheet(self) -> None:
+        self.setStyleSheet(style_sheet(appearance().theme))
+
     def _restyle(self) -> None:
         theme = appearance().theme
-        self.setStyleSheet(style_sheet(theme))
         self.setIconSize(QSize(20, 20) * theme.scale)
         for action, icon in self._icons.items():
             action.setIcon(qtawesome.icon(icon, color=theme.text, color_disabled=theme.border))

@@ -57,6 +57,11 @@ def style_sheet(theme: Theme) -> str:
         QToolBar {{ border: none; background: {theme.window}; padding: 2px; spacing: 1px; }}
         QToolBar::separator {{ background: {theme.border}; width: 1px; margin: 6px; }}
         QMenuBar {{ border: none; background: {theme.window}; }}
+        QMenuBar::item:selected, QMenu::item:selected:enabled {{
+            background: {wash}; color: {theme.text};
+        }}
+        QMenu {{ background: {theme.window}; border: 1px solid {theme.border}; padding: 3px; }}
+        QMenu::separator {{ background: {theme.border}; height: 1px; margin: 3px 6px; }}
         QSplitter::handle {{ background: {theme.border}; }}
         QTabWidget::pane {{ border: none; }}
         QTabBar::tab {{
