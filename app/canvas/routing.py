@@ -186,8 +186,10 @@ def _detour(source: Pin, target: Pin) -> tuple[bool, bool, int]:
     return not is_ahead, source.y != target.y, abs(target.x - source.x) + abs(target.y - source.y)
 
 
-def _difficulty(net: _Net) -> tuple[bool, bool, int]:
-    return _detour(net.source, net.targets[0][1])
+def _difficulty(net: _Net) -> int:
+    """The length of its longest wire that must turn. The short ones get the nearest trunks."""
+    detours = (_detour(net.source, target) for _, target in net.targets)
+    return max((length for *turns, length in detours if any(turns)), default=0)
 
 
 def _scaled(cell: Cell) -> Cell:
