@@ -188,11 +188,10 @@ class SliderPanel(QWidget):
         for column in range(self._grid.columnCount()):
             self._grid.setColumnStretch(column, column < columns)
             stacked = self.rows[column::columns] if column < columns else []
+            measure = self.fontMetrics().horizontalAdvance
+            width = max((measure(row.name.text()) + 2 for row in stacked), default=0)
             for row in stacked:
-                row.name.setMinimumWidth(0)
-            width = max((row.name.sizeHint().width() for row in stacked), default=0)
-            for row in stacked:
-                row.name.setMinimumWidth(width)
+                row.name.setFixedWidth(width)
         # Its width must not follow the number of columns, or it could never shrink again.
         self.setMinimumWidth(1)
 
