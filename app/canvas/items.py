@@ -173,7 +173,10 @@ class WireItem(QGraphicsRectItem):
 
     def _adopt(self, look: WireLook) -> None:
         self.look = look
-        points = [QPointF(*point) for point in look.route.points]
+        # A trunk drawn once for each branch would look heavier than other wires.
+        stands_out = look.marked or look.colour == look.theme.error
+        corners = look.route.points if stands_out else look.route.own_points()
+        points = [QPointF(*point) for point in corners]
         tip, inwards = points[-1], 1 if points[-1].x() >= points[-2].x() else -1
         length, half = 8 * inwards, 3 + look.theme.scale
         self._head = QPolygonF([tip, tip - QPointF(length, half), tip - QPointF(length, -half)])

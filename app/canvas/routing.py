@@ -31,6 +31,14 @@ class Route(NamedTuple):
             for a, b in pairwise(self.points)
         ]
 
+    def own_points(self) -> tuple[Cell, ...]:
+        """Without the stretch that it shares with its trunk."""
+        if self.junction is None:
+            return self.points
+        spot = Box(*self.junction, *self.junction)
+        fork = max(index for index, part in enumerate(self.segments()) if part.meets(spot, 1))
+        return (self.junction, *self.points[fork + 1 :])
+
 
 class _Net(NamedTuple):
     source: Pin
