@@ -17,7 +17,7 @@ from ...estimators.system import System
 from ...estimators.ukf import UnscentedKalmanFilter
 from ...models.arrays import Array, Expr
 from ...models.errors import InputError
-from ..block import Link, Port
+from ..block import Link, Port, Undecided
 from ..context import GRID_TOLERANCE
 from ..control.lqr import Lqr
 from ..execution import Frame
@@ -149,10 +149,19 @@ class Adaptive(AdaptingEstimator):
             if np.triu(level, 1).any() and not (name == "Q" and adaptation.correlated):
                 self.warnings.append(f"{self.method} keeps only the diagonal of {name}")
 
+    def _lqr(self) -> Lqr | None:
+        """The regulator behind the input u, if it is for a model of this size."""
+        lqr, model = nearest(self.upstream("u"), Lqr), self.equations
+        if lqr is None:
+            return None
+        if lqr.errors:
+            raise Undecided
+        fits = (lqr.x_op.size, lqr.u_op.size) == (len(model.states), len(model.inputs))
+        return lqr if fits else None
+
     def operating_points(self) -> list[tuple[Array, Array]]:
         """An LQR holds the plant at its own point, which may be less stable than the model's."""
-        lqr, model = nearest(self.upstream("u"), Lqr), self.equations
-        if lqr and (lqr.x_op.size, lqr.u_op.size) == (len(model.states), len(model.inputs)):
+        if lqr := self._lqr():
             return [(np.append(lqr.x_op, self.x0[lqr.x_op.size :]), lqr.u_op)]
         return super().operating_points()
 
@@ -160,7 +169,7 @@ class Adaptive(AdaptingEstimator):
         x, u = self.operating_points()[0]
         probe = self.probe(System(self.sampled, u, self.believed.parameter_values, 0), x)
         unstable = np.isfinite(probe.A).all() and probe.lasting_pole()
-        lqr = nearest(self.upstream("u"), Lqr)
+        lqr = self._lqr()
         if lqr is None or lqr.sources.get("x") != Link(self, "x"):
             lack = "an LQR that takes this block's x and gives its u"
         elif lqr.integrate:

@@ -79,12 +79,8 @@ class Ema(Adaptation):
     def shapes(self, sizes: Sizes) -> Shapes:
         n, _, p = sizes
         weights = (triangle_size(2 * n if self.closed_loop else n), len(self._pairs(p)))
-        return {
-            "average": (triangle_size(p),),
-            "gain": (n, p),
-            "absence": (p,),
-            "gramians": weights,
-        }
+        channels = {"gain": (n, p), "absence": (p,), "heard": (p,)}
+        return {"average": (triangle_size(p),), "gramians": weights, **channels}
 
     def estimate(self, memory: Memory, seen: Evidence) -> tuple[Levels, Memory]:
         present, (n, p) = seen.innovation.reading.present, seen.K.shape
@@ -100,9 +96,10 @@ class Ema(Adaptation):
         variances = ca.repmat(seen.variances, A.shape[0] // n)
         weights = recent_gramians(A, C, variances, self._pairs(p), memory["gramians"], seen.k)
         wanted = self._entries(observed - seen.R) - at_outputs(weights, [rest])
-        q = self._fit(seen, at_outputs(weights, _each_noise(W)), wanted)
-        following = {"average": average, "gain": gain, "absence": absence, "gramians": weights}
-        return Levels(ca.diag(q)), following
+        heard = ca.fmax(memory["heard"], present)
+        q = self._fit(seen, at_outputs(weights, _each_noise(W)), wanted, heard)
+        channels = {"gain": gain, "absence": absence, "heard": heard}
+        return Levels(ca.diag(q)), {"average": average, "gramians": weights, **channels}
 
     def _error(self, seen: Evidence) -> Expr:
         raise NotImplementedError
@@ -118,11 +115,11 @@ class Ema(Adaptation):
     def _entries(self, M: Expr) -> Expr:
         return ca.densify(ca.vertcat(*(M[pair] for pair in self._pairs(M.shape[0]))))
 
-    def _fit(self, seen: Evidence, effects: Expr, wanted: Expr) -> Expr:
-        """Least squares, with each output in its own standard deviations so that units drop out."""
+    def _fit(self, seen: Evidence, effects: Expr, wanted: Expr, heard: Expr) -> Expr:
+        """Least squares on the channels read so far, each in its own standard deviations."""
         q, p = ca.diag(seen.Q), seen.R.shape[0]
         explained = ca.mtimes(effects, q)
-        weights = self._entries(outer(reciprocal(ca.sqrt(explained[:p] + ca.diag(seen.R)))))
+        weights = self._entries(outer(heard * reciprocal(ca.sqrt(explained[:p] + ca.diag(seen.R)))))
         design = ca.mtimes(ca.diag(weights), effects)
         fitted = q + least_squares(design, weights * (wanted - explained))
         # Where the estimate strays to an unstable part of the model, variances come out negative.

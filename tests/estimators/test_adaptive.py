@@ -276,3 +276,15 @@ def test_a_model_is_judged_where_its_regulator_holds_it():
     scene = make(blocks, wires + "; lqr.u -> it.u", step=0.05)
     assert settled(scene, duration=4000) == pytest.approx(1, rel=NEAR)
     assert "needs a stable model" in one_error(scene.changed({"it.method": "ema_innovation"}))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_without_readings_the_levels_stay(method):
+    result = run(watched(block("adaptive", method=method, window=10), dropout=1))
+    assert_allclose(result["it.Q"][-1], Q)
+    assert_allclose(result["it.R"][-1], R)
+
+
+@pytest.mark.parametrize("change", [{"lqr.Q": 0}, {"lqr.x_op": [1, 2]}])
+def test_a_broken_regulator_is_the_only_problem_reported(change):
+    assert one_error(load("ball_and_beam_adaptive").changed(change)).startswith("lqr.")
