@@ -54,10 +54,11 @@ def test_the_closed_loop_built_by_mouse_matches_the_headless_run(drive, qtbot, t
     ]
     for source, target in wires:
         user.connect(source, target)
-    assert user.document.diagram.problems == []
+    assert user.document.diagram.problems == [] and user.window.workspace.plots.isHidden()
     user.window.run_bar.speed.setCurrentText("Flat out")
     with qtbot.waitSignal(user.window.runner.finished, timeout=60_000):
         user.press("F5")
+    assert user.window.workspace.plots.isVisible()
     user.press("Ctrl+S")
     user.name_file(tmp_path / "loop")
     typed = make(
