@@ -6,7 +6,7 @@ from typing import Any
 
 import qtawesome
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QIcon, QKeyEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -97,6 +97,7 @@ class ModelDialog(QDialog):
         for signal in (self.name.textChanged, self.discrete.toggled, self.details.edited):
             signal.connect(self._check_soon)
         self.form.activated.connect(self.check)
+        self._first_texts = self._texts()
         self.boxes["equations"].setFocus()
         self.resize(self.fontMetrics().height() * 68, self.fontMetrics().height() * 36)
 
@@ -106,8 +107,8 @@ class ModelDialog(QDialog):
             if isinstance(box, CodeBox):
                 box.setPlainText(text)
             else:
-                box.setText(text)
-                box.setCursorPosition(0)
+                box.draft.drop()
+                box.offer(text)
         self.form.setCurrentIndex(int("A" in definition))
         self.discrete.setChecked(definition.get("discrete") is True)
         self.details.load(definition)
@@ -118,10 +119,7 @@ class ModelDialog(QDialog):
         self._timer.stop()
         linear = bool(self.form.currentIndex())
         self._show_form(linear)
-        texts = {
-            key: box.toPlainText() if isinstance(box, CodeBox) else box.text()
-            for key, box in self.boxes.items()
-        }
+        texts = self._texts()
         context, name = self.document.diagram.context, self.name.text().strip()
         definition, model, message = None, None, ""
         try:
@@ -154,6 +152,17 @@ class ModelDialog(QDialog):
                 scene.set(self._target, name)
         super().accept()
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Only Cancel throws typed equations away, never a stray Escape."""
+        if event.key() != Qt.Key.Key_Escape or self._texts() == self._first_texts:
+            super().keyPressEvent(event)
+
+    def _texts(self) -> dict[str, str]:
+        return {
+            key: box.toPlainText() if isinstance(box, CodeBox) else box.text()
+            for key, box in self.boxes.items()
+        }
+
     def _check_name(self, name: str) -> None:
         if not name:
             raise InputError("the model needs a name")
@@ -168,7 +177,7 @@ class ModelDialog(QDialog):
         if key in ("equations", "outputs", "parameters"):
             box = CodeBox(example)
         else:
-            box = LineBox(lambda text: None)
+            box = line = LineBox(lambda text: line.offer(text))
             box.setPlaceholderText(example)
             if key in model_text.VALUES:
                 box.paste_hook = partial(_paste_matrix, box)

@@ -62,6 +62,10 @@ def test_cancel_changes_nothing_and_a_faulty_model_is_not_lost(inspect):
     for button, steps in ((CANCEL, 0), (OK, 1)):
         dialog = edit(user, "p.model")
         user.type(dialog.boxes["equations"], "x' = (")
+        user.press("Escape")
+        assert dialog.isVisible()
+        user.type(dialog.boxes["inputs"], "u")
+        user.press("Escape")
         close(dialog, button)
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         assert user.document.undo_stack.count() == steps
