@@ -36,5 +36,5 @@ def test_the_lesson_holds():
     assert usual.metrics["filter"]["nis"] == pytest.approx(1, abs=0.05)
     assert stiff["filter.x"][47, 0] > usual["flow.out"][28:].mean() + 100
     assert np.abs(loose["filter.x"] - loose["flow.out"]).max() < 150
-    for other in (stiff, loose):
-        assert other["filter.likelihood"].sum() < usual["filter.likelihood"].sum() - 10
+    verdicts = [result.metrics["filter"]["verdict"] for result in (usual, stiff, loose)]
+    assert verdicts == ["consistent", "overconfident", "pessimistic"]
