@@ -98,7 +98,9 @@ def main() -> None:
     report_limit(
         "KF, 100 states, compiling", best_seconds(lambda: Simulation(large), rounds=1)[0], 2
     )
-    compare("KF, 100 states, dense", large, linear_loop(large), 1)
+    compare("KF, 100 states, 3,000 steps", large, linear_loop(large), 1)
+    large.duration = 100
+    compare("KF, 100 states, before the gain settles", large, linear_loop(large), 1)
 
 
 if __name__ == "__main__":

@@ -10,8 +10,9 @@ from .diagram import Diagram, signal_key
 from .trace import Trace
 
 # Many short rounds, so that some escape waiting for a busy UI thread to give the GIL back.
-_ROUNDS = 24
+_ROUNDS = 12
 _ROUND_SECONDS = 6e-5
+_CYCLE = 16
 
 
 def time_alone(diagram: Diagram, block: Block, signals: Mapping[str, Array]) -> float:
@@ -26,11 +27,15 @@ def time_alone(diagram: Diagram, block: Block, signals: Mapping[str, Array]) -> 
         trace.function("alone", [trace.next_state, outputs]),
         [trace.state.values, trace.feed.values, trace.tuned.values, external],
     )
-    rounds = []
-    for _ in range(_ROUNDS):
+
+    def one_round(k: int) -> float:
+        trace.state.values[0] = k
         start, calls = perf_counter(), 0
         while (elapsed := perf_counter() - start) < _ROUND_SECONDS or not calls:
             step.evaluate()
             calls += 1
-        rounds.append(elapsed / calls)
-    return min(rounds)
+        return elapsed / calls
+
+    # Some filters do extra work at every n-th sample, which k = 0 always is.
+    first, later = (min(one_round(k) for _ in range(_ROUNDS)) for k in (0, 1))
+    return (first + (_CYCLE - 1) * later) / _CYCLE

@@ -12,6 +12,8 @@ from ..models.buffered import BufferedFunction
 from .ekf import ExtendedKalmanFilter
 from .system import System
 
+_ROUND_OFF = 1e-14
+
 
 class _Tangent:
     """
@@ -50,6 +52,16 @@ class DenseCorrection(NamedTuple):
     log_likelihood: float
 
 
+class _Weighing(NamedTuple):
+    """The part of a correction that does not depend on the reading."""
+
+    prior: Array
+    posterior: Array
+    K: Array
+    whitener: Array
+    log_determinant: float
+
+
 class DenseKalmanFilter:
     """`system` has symbols for u, p and t, whose values are the arrays of those names."""
 
@@ -67,36 +79,53 @@ class DenseKalmanFilter:
     def tune(self, options: ExtendedKalmanFilter, Q: Array, R: Array) -> None:
         self._options, self._Q, self._R = options, Q, R
         self._spread: Array | None = None
+        # The latest sample's, if it had every channel and the Jacobians are constant.
+        self._reusable: _Weighing | None = None
+        self._is_settled = False
 
     def correct(self, prior: Array, P: Array, y: Array) -> DenseCorrection:
         present = np.isfinite(y)
-        rows = slice(None) if present.all() else present
-        R, x = self._R[rows][:, rows], prior
+        is_complete = bool(present.all())
+        rows = slice(None) if is_complete else present
+        last = self._reusable
+        settled = last if is_complete and last and last.prior is P else None
+        x = prior
         for iteration in range(self._options.iterations):
             innovation = wrap_rows(y - self._sensor.evaluate(x), self._output_angles)
             C = self._sensor.slopes[0][rows]
             difference = innovation[rows] + C @ (x - prior) if iteration else innovation[rows]
-            cross = C @ P
-            whitener, log_determinant = inverse_root(cross @ C.T + R)
+            weighing = settled or self._weigh(P, C, rows)
             if iteration == 0:
-                first, nis = (
+                first, whitened = (
                     np.where(present, innovation, np.nan),
-                    np.sum((whitener @ difference) ** 2),
+                    weighing.whitener @ difference,
                 )
-                likelihood = -0.5 * (nis + log_determinant + len(C) * math.log(math.tau))
-            gain = self._options.fixed_gain
-            K = (whitener @ cross).T @ whitener if gain is None else gain[:, rows]
-            x = prior + K @ difference
-        # The Joseph form, grouped so that no product costs n³.
-        P = P - K @ cross
-        P -= (P @ C.T - K @ R) @ K.T
-        P = P + P.T
-        P *= 0.5
+                nis = whitened @ whitened
+                likelihood = -0.5 * (nis + weighing.log_determinant + len(C) * math.log(math.tau))
+            x = prior + weighing.K @ difference
+        is_constant = not (self._motion.varying or self._sensor.varying)
+        self._reusable = weighing if is_complete and is_constant else None
+        self._is_settled = settled is not None
         x = wrap_rows(x, self._state_angles)
-        return DenseCorrection(x, P, first, nis if len(C) else np.nan, likelihood)
+        return DenseCorrection(x, weighing.posterior, first, nis if len(C) else np.nan, likelihood)
+
+    def _weigh(self, P: Array, C: Array, rows: slice | Array) -> _Weighing:
+        R, cross = self._R[rows][:, rows], C @ P
+        whitener, log_determinant = inverse_root(cross @ C.T + R)
+        gain = self._options.fixed_gain
+        K = (whitener @ cross).T @ whitener if gain is None else gain[:, rows]
+        # The transposed Joseph form, grouped so that no product costs n³.
+        posterior = P - cross.T @ K.T
+        posterior -= K @ (C @ posterior - R @ K.T)
+        posterior = posterior + posterior.T
+        posterior *= 0.5
+        return _Weighing(P, posterior, K, whitener, log_determinant)
 
     def predict(self, x: Array, P: Array) -> tuple[Array, Array]:
-        following = self._motion.evaluate(x)
+        """Once the prior covariance repeats to round-off, it is kept, and so is the gain."""
+        following, last = self._motion.evaluate(x), self._reusable
+        if last and self._is_settled:
+            return following, last.prior
         A, W = self._motion.slopes
         if self._spread is None or 1 in self._motion.varying:
             self._spread = W @ self._Q @ W.T
@@ -104,7 +133,15 @@ class DenseKalmanFilter:
         if self._options.fading != 1:
             P *= self._options.fading**2
         P += self._spread
-        return following, P
+        return following, last.prior if last and _repeats(P, last.prior) else P
+
+
+def _repeats(P: Array, before: Array) -> bool:
+    variances = P.diagonal()
+    if not (np.abs(variances - before.diagonal()) <= _ROUND_OFF * variances).all():
+        return False
+    spread = np.sqrt(variances)
+    return bool((np.abs(P - before) <= _ROUND_OFF * np.outer(spread, spread)).all())
 
 
 def wrap_rows(values: Array, angles: list[int]) -> Array:

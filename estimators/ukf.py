@@ -10,7 +10,7 @@ import casadi as ca
 from ..models.arrays import Expr
 from .ekf import ExtendedKalmanFilter
 from .gaussian import Belief, Correction, Innovation, Prediction, Reading
-from .linalg import congruence, factorise, is_finite, symmetric
+from .linalg import congruence, factorise, is_finite, product, symmetric
 from .system import System
 
 # Operations that jump, or may hide one that does, and so pass a test of the second derivative.
@@ -57,10 +57,10 @@ class UnscentedKalmanFilter:
         innovation = Innovation.of(
             reading, system.wrap_outputs(reading.y - y.mean), y.covariance + R
         )
-        K = innovation.gain(ca.mtimes(root, y.slope.T))
-        x = prior.x + ca.mtimes(K, innovation.value)
+        K = innovation.gain(product(root, y.slope.T))
+        x = prior.x + product(K, innovation.value)
         # Equal to P⁻ − K S Kᵀ, but a sum of squares, which round-off cannot make negative.
-        P = _gram(root - ca.mtimes(K, y.slope)) + congruence(K, R + y.residual)
+        P = _gram(root - product(K, y.slope)) + congruence(K, R + y.residual)
         C = self._jacobian(lambda x: system.observation(x)[1], prior.x, root)
         return Correction(Belief(system.wrap_states(x), P), innovation, K, C)
 
@@ -109,7 +109,7 @@ class UnscentedKalmanFilter:
 
 
 def _gram(M: Expr) -> Expr:
-    return symmetric(ca.mtimes(M, M.T))
+    return symmetric(product(M, M.T))
 
 
 def _root(P: Expr) -> Expr:

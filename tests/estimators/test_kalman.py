@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 from statecanvas.blocks.estimators.ekf import Ekf
 from statecanvas.blocks.estimators.kalman_estimator import KalmanEstimator
-from statecanvas.engine import check, run
+from statecanvas.engine import Simulation, check, run
 from statecanvas.engine.diagram import analyse
 from statecanvas.models import builtin_definitions
 from support.estimator_contract import CART, EstimatorContract, Q, R
@@ -48,6 +48,23 @@ def test_the_dense_form_equals_the_traced_one(estimator, monkeypatch):
     assert dense.diagram.blocks["filter"].stepped
     for key in traced:
         assert_allclose(dense[key], traced[key], rtol=1e-8, atol=1e-11, err_msg=key)
+
+
+def test_a_settled_gain_is_given_up_for_a_gap_or_a_new_noise_level(monkeypatch):
+    def retuned():
+        rare_gaps = block("dropout", probability=0.002)
+        simulation = Simulation(watched(CART, block("kf", R=1), sensor=rare_gaps, duration=400))
+        simulation.step(2000)
+        simulation.set("filter.R", 9)
+        return simulation.run()
+
+    traced = retuned()
+    monkeypatch.setattr("statecanvas.blocks.estimators.kalman_estimator.DENSE_FROM", 1)
+    dense = retuned()
+    assert np.isnan(dense["sensor.out"]).any()
+    assert (np.diff(dense["filter.P"], axis=0) == 0).mean() > 0.3
+    for key in ("filter.x", "filter.P", "filter.likelihood"):
+        assert_allclose(dense[key], traced[key], rtol=1e-11, atol=1e-12)
 
 
 def filterpy_run(peer, result, predict, update):
