@@ -75,12 +75,13 @@ class Curve:
         crowded = paper.x_range[1] - paper.x_range[0] > columns * self._step
         return x, paper.y(outline.high), paper.y(outline.low), crowded
 
-    def paint_band(self, paper: Paper, theme: Theme) -> None:
+    def paint_band(self, paper: Paper, theme: Theme, bands: int) -> None:
+        """The more `bands` a plot has, the fainter each, so that their overlap hides no curve."""
         if not self._band:
             return
         x, _, bottom, crowded = self.in_pixels(paper, self._band[0])
         top = self.in_pixels(paper, self._band[1])[1]
-        colour = translucent(self.trace.colour, 0.22 if theme.dark else 0.17)
+        colour = translucent(self.trace.colour, (0.22 if theme.dark else 0.17) / bands**0.8)
         (paper.cloud if crowded and not paper.fine else paper.band)(x, top, bottom, colour)
 
     def paint(self, paper: Paper, theme: Theme, ghost: bool = False) -> None:

@@ -12,6 +12,7 @@ Span = tuple[float, float]
 # What lies within this many widths of the core of a plot is shown; the rest runs off its edge.
 _REACH = 4.0
 _REACH_WITHOUT_ANCHOR = 8.0
+_BAND_REACH = 1.0
 _MOST_SCATTER = 50.0
 _LARGEST = 1e150
 
@@ -84,7 +85,7 @@ def fitting_range(extents: Sequence[Extent]) -> Span | None:
             shown = tuple(np.clip(whole, core[0] - room, core[1] + room).tolist())
         spans.append(shown)
     lines = _union(spans) or core
-    reach = _REACH * _width(lines) or np.inf
+    reach = _BAND_REACH * _width(lines) or np.inf
     bands = [_within(*e.band, (0.08, 0.3), lines, reach) for e in extents if e.band]
     return _union([lines, *bands])
 

@@ -205,8 +205,9 @@ class TimePlot(Frame):
 
     def _paint(self, paper: Paper) -> None:
         theme, curves = self.display.theme, self._shown(self.curves)
-        for curve in curves:
-            curve.paint_band(paper, theme)
+        banded = [curve for curve in curves if curve.trace.spread]
+        for curve in banded:
+            curve.paint_band(paper, theme, len(banded))
         dots = [curve for curve in curves if curve.trace.style == "dots"]
         for curve in dots:
             curve.paint(paper, theme)
