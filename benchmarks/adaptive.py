@@ -1,10 +1,9 @@
 """What adapting costs beside a plain EKF, with a long window, and by maximum likelihood."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from harness import best_seconds, report_limit
+from harness import best_seconds, report_limit, rerun
 
 from statecanvas.engine import Scene, Simulation, load, run
 
@@ -16,16 +15,6 @@ def with_filter(name: str, **settings: Any) -> Scene:
     scene.duration = SAMPLES * scene.step
     scene.data["blocks"]["filter"] |= settings
     return scene
-
-
-def rerun(scene: Scene) -> Callable[[], None]:
-    simulation = Simulation(scene, record=["filter.x"])
-
-    def task() -> None:
-        simulation.reset()
-        simulation.run()
-
-    return task
 
 
 def alone(scene: Scene) -> float:

@@ -3,6 +3,19 @@
 import time
 from collections.abc import Callable
 
+from statecanvas.engine import Scene, Simulation
+
+
+def rerun(scene: Scene) -> Callable[[], None]:
+    """A task that runs the compiled scene again, keeping the estimate of its `filter`."""
+    simulation = Simulation(scene, record=["filter.x"])
+
+    def task() -> None:
+        simulation.reset()
+        simulation.run()
+
+    return task
+
 
 def best_seconds(*tasks: Callable[[], object], rounds: int = 5) -> list[float]:
     """The least time of each task. They take turns, so that a busy moment favours none."""

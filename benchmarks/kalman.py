@@ -1,10 +1,13 @@
 """KF and EKF loops beside the same loops written with FilterPy, on the same noise."""
 
+import os
 from collections.abc import Callable
+from functools import partial
+from unittest import mock
 
 import numpy as np
 from filterpy.kalman import ExtendedKalmanFilter, KalmanFilter
-from harness import best_seconds, report_limit, report_ratio
+from harness import best_seconds, report_limit, report_ratio, rerun
 
 from statecanvas.engine import Result, Scene, Simulation, load, run
 
@@ -76,14 +79,20 @@ def compare(problem: str, scene: Scene, peer: Callable[[Result], np.ndarray], ai
     """Both sides keep only the estimate. Ours also draws the noise, which the peer is handed."""
     reference = run(scene)
     np.testing.assert_allclose(reference["filter.x"], peer(reference), rtol=1e-7, atol=1e-9)
-    simulation = Simulation(scene, record=["filter.x"])
-
-    def rerun() -> None:
-        simulation.reset()
-        simulation.run()
-
-    ours, theirs = best_seconds(rerun, lambda: peer(reference))
+    ours, theirs = best_seconds(rerun(scene), lambda: peer(reference), rounds=8)
     report_ratio(problem, "FilterPy", ours / len(reference.t), theirs / len(reference.t), aim)
+
+
+def first_runs(scene: Scene) -> None:
+    """One run from the scene to the result, by its length, and the interpreter alone."""
+    reference = run(scene)
+    theirs = best_seconds(lambda: tanks_loop(reference))[0] / len(reference.t)
+    for steps, native in ((2_000, ""), (1_000_000, ""), (1_000_000, "never")):
+        task = partial(run, scene, overrides={"duration": steps * scene.step}, record=["filter.x"])
+        with mock.patch.dict(os.environ, STATECANVAS_NATIVE=native):
+            ours = best_seconds(task, rounds=3)[0] / steps
+        what = f"{steps:,} steps, compiling included" + ", no machine code" * bool(native)
+        print(f"  {what}: {ours * 1e6:.3g} µs a step, {theirs / ours:.3g} times FilterPy")
 
 
 def main() -> None:
@@ -92,6 +101,7 @@ def main() -> None:
     (first,) = best_seconds(lambda: Simulation(tanks).step(256), rounds=1)
     report_limit("Four tanks, compiling, with SciPy's import", first, 0.5)
     compare("Four tanks, EKF and LQR", tanks, tanks_loop, 60)
+    first_runs(tanks)
     small = linear_scene(4, 2, 10_000)
     compare("KF, 4 states, dense", small, linear_loop(small), 30)
     large = linear_scene(100, 20, 3000)

@@ -1,12 +1,11 @@
 """The MHE beside do-mpc on the van de Vusse reactor, and the CEKF beside our own EKF."""
 
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 import casadi as ca
 import numpy as np
-from harness import best_seconds, report_limit, report_ratio
+from harness import best_seconds, report_limit, report_ratio, rerun
 
 from statecanvas.engine import Result, Scene, Simulation, load, run
 
@@ -85,16 +84,6 @@ def peer_loop(mhe: Any, ours: Result) -> np.ndarray:
         mhe.opt_x_num["_x", 1, -1] = mhe.opt_x_num["_x", 2, -1]
         estimates.append(mhe.make_step(y).ravel())
     return np.array(estimates)
-
-
-def rerun(scene: Scene) -> Callable[[], None]:
-    simulation = Simulation(scene, record=["filter.x"])
-
-    def task() -> None:
-        simulation.reset()
-        simulation.run()
-
-    return task
 
 
 def against_do_mpc() -> None:

@@ -112,6 +112,11 @@ class Block:
         return {name: member for name, member in members.items() if isinstance(member, Parameter)}
 
     @classmethod
+    def declared_as(cls, *kinds: type) -> list[str]:
+        """The names of the parameters of these kinds."""
+        return [name for name, value in cls.declared().items() if isinstance(value, kinds)]
+
+    @classmethod
     def ports(
         cls, spec: Mapping[str, Any], wired: Collection[str]
     ) -> tuple[tuple[Port, ...], tuple[Port, ...]]:

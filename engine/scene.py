@@ -146,9 +146,8 @@ class Scene(Sheet):
         found = []
         for _, spec in self.walk():
             kind = find_block_type(spec["type"])
-            for key, parameter in kind.declared().items() if kind else ():
-                name = spec.get(key)
-                if not (isinstance(parameter, FileName) and isinstance(name, str)):
+            for key in kind.declared_as(FileName) if kind else ():
+                if not isinstance(name := spec.get(key), str):
                     continue
                 if os.path.isfile(self.folder / name) and not os.path.isfile(folder / name):  # noqa: PTH113
                     found.append((spec, key, relative_name(self.folder / name, folder)))

@@ -1,11 +1,11 @@
 """Writes the table of errors into docs/constrained.md."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from pages import fill, table
 
 from statecanvas.engine import Simulation, load
 
@@ -62,7 +62,7 @@ CASES = [
 ]
 
 
-def rows_of(case: Case) -> list[str]:
+def rows_of(case: Case) -> list[list[str]]:
     simulation = Simulation(load(case.scene), overrides=case.overrides)
     runs = []
     for seed in SEEDS:
@@ -78,22 +78,18 @@ def rows_of(case: Case) -> list[str]:
         failures = sum(run[name]["failures"] for run in runs)
         heading = ["", "", ""] if rows else [case.number, f"`{case.scene}`", ", ".join(case.states)]
         cells = [*heading, label, ", ".join(f"{m:.3g}" for m in means), published, failures or ""]
-        rows.append("| " + " | ".join(map(str, cells)) + " |")
+        rows.append([str(cell) for cell in cells])
     return rows
 
 
 def main() -> None:
-    lines = [
+    method = (
         f"Ours is the mean over seeds {SEEDS[0]} to {SEEDS[-1]}; the last column counts the "
-        "samples with `ok` at 0 in all those runs.",
-        "",
-        "| Case | Scene | States | Estimator | Our MSE | Published | Not ok |",
-        "|---|---|---|---|---|---|---|",
-        *(row for case in CASES for row in rows_of(case)),
-    ]
-    section = "\n".join(["<!-- table -->", *lines, "<!-- end -->"])
-    page = re.sub("<!-- table -->.*<!-- end -->", section, PAGE.read_text("utf-8"), flags=re.DOTALL)
-    PAGE.write_text(page, "utf-8")
+        "samples with `ok` at 0 in all those runs."
+    )
+    heads = ["Case", "Scene", "States", "Estimator", "Our MSE", "Published", "Not ok"]
+    rows = [row for case in CASES for row in rows_of(case)]
+    fill(PAGE, {"table": f"{method}\n\n{table(heads, rows)}"})
 
 
 if __name__ == "__main__":

@@ -8,18 +8,15 @@ class Entrywise(Block):
 
     category = "Math"
 
-    def vectors(self) -> list[str]:
-        return [name for name, value in self.declared().items() if isinstance(value, Vector)]
-
     def signals(self) -> dict[str, Signal] | None:
         if any(signal.width > 1 for signal in self.inputs.values()):
             return {"out": widest(self.inputs.values())}
-        written = self.written_size(*self.vectors())
+        written = self.written_size(*self.declared_as(Vector))
         if written and written.width > 1:
             return {"out": written}
         return super().signals()
 
     def prepare(self) -> None:
         widest([*self.inputs.values(), self.outputs["out"]])
-        for name in self.vectors():
+        for name in self.declared_as(Vector):
             self.fit_vector(name, self.outputs["out"].width)

@@ -25,14 +25,12 @@ class Noise(Block):
 
     period = Period("Time between samples, over which the whole output is held.")
 
-    def sized_parameters(self) -> list[str]:
-        declared = self.declared().items()
-        return [name for name, value in declared if isinstance(value, Vector | Covariance)]
-
     def signals(self) -> dict[str, Signal] | None:
         if "in" in self.sources:
             return {"out": self.inputs["in"]} if "in" in self.inputs else None
-        size = self.written_size(*self.sized_parameters()) or self.wanted_downstream("out")
+        size = self.written_size(*self.declared_as(Vector, Covariance)) or self.wanted_downstream(
+            "out"
+        )
         return {"out": size} if size else None
 
     def guess(self) -> dict[str, Signal] | None:
@@ -47,7 +45,7 @@ class Noise(Block):
         out = self.outputs["out"]
         self.width = out.width
         self.feed_width = self.draws_per_entry * out.width
-        for name in self.sized_parameters():
+        for name in self.declared_as(Vector, Covariance):
             is_vector = isinstance(self.declared()[name], Vector)
             fit = self.fit_vector if is_vector else self.fit_covariance
             fit(name, out.labels() if out.names else out.width)

@@ -11,15 +11,12 @@ class Source(Block):
     category = "Sources"
     takes: ClassVar = ()
 
-    def vectors(self) -> list[str]:
-        return [name for name, value in self.declared().items() if isinstance(value, Vector)]
-
     def signals(self) -> dict[str, Signal] | None:
-        size = self.written_size(*self.vectors())
-        if not self.given.intersection(self.vectors()):
+        size = self.written_size(*self.declared_as(Vector))
+        if not self.given.intersection(self.declared_as(Vector)):
             size = self.wanted_downstream("out")
         return {"out": size or Signal.vector(1)}
 
     def prepare(self) -> None:
-        for name in self.vectors():
+        for name in self.declared_as(Vector):
             self.fit_vector(name, self.outputs["out"].width)
