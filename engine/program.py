@@ -14,8 +14,9 @@ from .diagram import Diagram
 from .packing import slices_for
 from .trace import Trace
 
-# Steps to a call, and the numbers that one call may touch and still stay in the cache.
-_BATCHES = (256, 16, 1)
+# Steps to a call of the interpreter (more would take longer to set up than they save), and the
+# numbers that one call may touch and still stay in the cache.
+_BATCHES = (48, 1)
 _BATCH_NUMBERS = 200_000
 
 
@@ -71,7 +72,8 @@ class FusedProgram(Program):
 
     def _batch(self, size: int) -> BufferedFunction:
         if size not in self._batches:
-            batch = self._batches[size] = BufferedFunction(self._step.mapaccum(size))
+            steps = self._step.mapaccum("steps", size, {"base": -1})
+            batch = self._batches[size] = BufferedFunction(steps)
             batch.set_argument(0, self.state)
             batch.set_argument(2, self._repeated[:size].ravel())
         return self._batches[size]

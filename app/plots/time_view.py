@@ -16,7 +16,7 @@ from .time_plot import TimePlot
 
 _LEAST_WIDTH, _LEAST_HEIGHT = 190, 66
 # Plots against time read best at about this width to their height.
-_ASPECT = 4.2
+_ASPECT = 3.3
 _MOST_ON_SHOW, _MOST_IN_A_FIGURE = 12, 24
 _CATCH_UP_SECONDS = 0.02
 

@@ -20,4 +20,5 @@ def test_a_block_that_cannot_be_exported_is_named(drive):
     user = drive(load("four_tanks_lqr"))
     user.click(user.block("sensor"))
     export(user)
-    assert user.shown(QMessageBox).text().startswith("sensor: it cannot be exported as C")
+    (box,) = user.shown(QMessageBox)
+    assert box.text().startswith("sensor: it cannot be exported as C")
