@@ -4,6 +4,7 @@ own downsampling; the UI thread's longest stall in a run; the memory of an endle
 soon each shipped scene shows its first points. Uses the display if there is one.
 """
 
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -36,6 +37,7 @@ class Bench(MainWindow):
         self.panel, self.sliders = self.workspace.plots, self.workspace.sliders
         self.showNormal()
         self.resize(*SIZE)
+        gc.freeze()  # as the program does once its window is up
         wait_for(0.5)
 
     def finish(self) -> None:

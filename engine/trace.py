@@ -10,6 +10,7 @@ import numpy as np
 from ..blocks.block import Block, Link
 from ..blocks.execution import CONTINUOUS, Frame
 from ..models.arrays import Expr
+from ..models.merging import merged_function
 from ..models.solvers import integrate
 from .diagram import Diagram
 from .ordering import Stage
@@ -18,7 +19,6 @@ from .packing import Packing, flat
 # A block's path, and the name of one of its arrays.
 Slot = tuple[str, str]
 STEP_COUNT: Slot = ("", "k")
-_MOST_STATES_TO_MERGE = 2_000
 
 
 def pack_tunables(blocks: Iterable[Block]) -> Packing[Slot]:
@@ -82,12 +82,7 @@ class Trace:
         )
 
     def function(self, name: str, results: list[Expr]) -> ca.Function:
-        return ca.Function(name, self.arguments, results, self.options)
-
-    @property
-    def options(self) -> dict[str, bool]:
-        """Merging repeated expressions gets very slow around the products of large matrices."""
-        return {"cse": self.state.values.size <= _MOST_STATES_TO_MERGE}
+        return merged_function(name, self.arguments, results)
 
     def stack(self, links: Iterable[Link]) -> Expr:
         return ca.vertcat(ca.SX(0, 1), *(self.signals[link] for link in links))

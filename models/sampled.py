@@ -6,6 +6,7 @@ from functools import cached_property
 import casadi as ca
 
 from .arrays import Expr
+from .merging import merged_function
 from .model import Model
 from .solvers import integrate
 
@@ -53,7 +54,7 @@ class SampledModel:
         A, W = ca.horzsplit(
             ca.jacobian(following, ca.vertcat(x, w)), [0, x.numel(), x.numel() + w.numel()]
         )
-        return ca.Function("transition", arguments, [following, A, W], {"cse": True})
+        return merged_function("transition", arguments, [following, A, W])
 
     @cached_property
     def output(self) -> ca.Function:

@@ -5,10 +5,9 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import casadi as ca
-
 from ...blocks.block import Link
 from ...models.arrays import Array
+from ...models.merging import merged_function
 from ..diagram import signal_key
 from ..packing import Packing
 from ..trace import Slot, Trace
@@ -86,14 +85,13 @@ class Interface:
         self.parameters = _distinct(_slot_field(slot, trace.tuned) for slot in parameters)
         self.inputs = _distinct(map(_signal_field, self.input_links))
         self.outputs = _distinct(map(_signal_field, given))
-        self.kernel = ca.Function(
+        self.kernel = merged_function(
             f"{name}_kernel",
             [*memory.values(), *parameters.values(), *inputs.values()],
             [
                 *(trace.next_state[trace.state.slices[slot]] for slot in memory),
                 *(trace.signals[link] for link in given),
             ],
-            trace.options,
         )
 
 

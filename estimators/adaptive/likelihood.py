@@ -6,6 +6,7 @@ import casadi as ca
 
 from ...models.arrays import Expr
 from ...models.errors import InputError
+from ...models.merging import merged_function
 from ..linalg import congruence, factorise
 from .adaptation import (
     Adaptation,
@@ -82,7 +83,7 @@ def _scores(m: int, p: int, samples: int) -> ca.Function:
     weighted = factorise(from_triangle(without, p) + congruence(reach, ca.diag(q))).solve(reach)
     overlap = ca.mtimes(reach.T, weighted)
     slope = ca.mtimes(weighted.T, innovation) ** 2 - ca.diag(overlap)
-    one = ca.Function("score", [record, q], [slope, overlap**2], {"cse": True})
+    one = merged_function("score", [record, q], [slope, overlap**2])
     # Called as a loop, so that compiling does not grow with the window.
     summed = one.map("sum", "serial", samples, [1], [0, 1])
     arguments = summed.mx_in()

@@ -6,6 +6,7 @@ from functools import cache
 import casadi as ca
 
 from ...models.arrays import Expr
+from ...models.merging import merged_function
 from ...models.native.branch import only_if
 from ..linalg import congruence
 from .adaptation import from_triangle, reciprocal, to_triangle, triangle_size
@@ -34,8 +35,8 @@ def recent_gramians(
 ) -> Expr:
     """Those of sample `k` or, where they are dear, the `last` ones until it is time to renew."""
     symbols = [ca.SX.sym("given", M.sparsity()) for M in (A, C, variances)]
-    solver = ca.Function(
-        "gramians", symbols, [gramians(symbols[0], symbols[1], symbols[2], pairs)], {"cse": True}
+    solver = merged_function(
+        "gramians", symbols, [gramians(symbols[0], symbols[1], symbols[2], pairs)]
     )
     if A.shape[0] <= _DIRECT_STATES and solver.n_instructions() <= _CHEAP_OPERATIONS:
         return solver(A, C, variances)

@@ -8,6 +8,7 @@ import casadi as ca
 import numpy as np
 
 from ...models.arrays import Array, Expr
+from ...models.merging import merged_function
 from ...models.sampled import SampledModel
 
 
@@ -143,7 +144,7 @@ class Collocation:
             self._carried(state, x, w, moved) + ca.mtimes(ca.jacobian(state, offsets), step)
             for state in (end, ca.vec(points))
         ]
-        return ca.Function("element_steps", [*inputs, moved], [*results, step], {"cse": True})
+        return merged_function("element_steps", [*inputs, moved], [*results, step])
 
     def _element(self, points: int) -> ca.Function:
         """(x, offsets, u, w, p, t) -> the end, the states at the points, the residuals"""

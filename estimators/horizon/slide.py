@@ -8,6 +8,7 @@ import numpy as np
 
 from ...models.arrays import Array, Expr
 from ...models.buffered import BufferedFunction
+from ...models.merging import merged_function
 from ..cekf import correct_within
 from ..ekf import ExtendedKalmanFilter
 from ..gaussian import Belief, Reading
@@ -120,7 +121,7 @@ class Slide:
             _is_sound(prior),
         ]
         inputs = [column(*last), column(*sample), stage.shared[1]]
-        return ca.Function("predict", inputs, results, {"cse": True})
+        return merged_function("predict", inputs, results)
 
     def _compile_finish(self) -> BufferedFunction:
         window, memory, stage, prior = self._window, self._memory, self._stage, self._belief

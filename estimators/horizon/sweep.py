@@ -10,6 +10,7 @@ from typing import NamedTuple
 import casadi as ca
 
 from ...models.arrays import Expr
+from ...models.merging import merged_function
 from ..active_set import REGULARISATION, Trial, target
 from ..bounds import Rows
 from ..gaussian import Belief, Innovation, Reading, joseph
@@ -79,17 +80,16 @@ class Sweep:
         following, memo = self._filter(belief, tape.keep(exact), softened)
         tangent, symbols = tape.columns(following, memo)
         inputs = [column(*belief), symbols, self.sides, softened, *stage.shared]
-        self.forward = ca.Function("forward", inputs, [following, memo], {"cse": True})
+        self.forward = merged_function("forward", inputs, [following, memo])
 
         point, both = stage.point, (exact.step_rows, exact.state_rows)
         v = Reading(exact.residual, exact.present).rows(ca.mtimes(stage.settings.R, point.pull_v))
         flaws = ca.vertcat(exact.defect, exact.residual - v, *(r.violation() for r in both))
         results = [exact.x, tangent, stage.cost, flaws, ca.vertcat(*(r.give for r in both))]
-        self.linearise = ca.Function(
+        self.linearise = merged_function(
             "linearise",
             [stage.before, column(*point), column(*stage.sample), *stage.shared],
             [ca.densify(result) for result in results],
-            {"cse": True},
         )
 
     @property
