@@ -75,7 +75,7 @@ class Curve:
         crowded = paper.x_range[1] - paper.x_range[0] > columns * self._step
         return x, paper.y(outline.high), paper.y(outline.low), crowded
 
-    def paint_band(self, paper: Paper, theme: Theme, bands: int) -> None:
+    def paint_band(self, paper: Paper, theme: Theme, bands: int = 1) -> None:
         """The more `bands` a plot has, the fainter each, so that their overlap hides no curve."""
         if not self._band:
             return
