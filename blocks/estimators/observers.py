@@ -6,7 +6,6 @@ import numpy as np
 
 from ...estimators.ekf import ExtendedKalmanFilter
 from ...estimators.gains import observer_gain, steady_kalman_gain
-from ...estimators.system import System
 from ...models.arrays import Array, Poles
 from ...models.errors import InputError
 from ..execution import Frame
@@ -21,12 +20,7 @@ class Observer(LinearisedEstimator):
         raise NotImplementedError
 
     def prepare(self) -> None:
-        model = self.believed
-        system = System(self.sampled, model.u_op, model.parameter_values, 0)
-        _, A, W = (M.full() for M in system.transition(self.x_op))
-        C = system.observation(self.x_op)[1].full()
-        if not all(np.isfinite(M).all() for M in (A, W, C)):
-            raise InputError("the model has no finite slope there", "x_op")
+        A, W, C = self.slopes()
         self.K = self.design(A, W, C)
         self.error_poles = np.sort_complex(np.linalg.eigvals(A - self.K @ C @ A))
 

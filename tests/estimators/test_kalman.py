@@ -12,7 +12,7 @@ from statecanvas.engine import Simulation, check, run
 from statecanvas.engine.diagram import analyse
 from statecanvas.models import builtin_definitions
 from support.estimator_contract import CART, EstimatorContract, Q, R
-from support.scenes import block, make
+from support.scenes import block, make, one_error
 
 
 class TestEkf(EstimatorContract):
@@ -221,3 +221,9 @@ def test_a_slower_filter_infers_noise_levels_that_keep_it_honest(model):
     assert result.metrics["filter"]["nis"] / result["sensor.out"].shape[1] == pytest.approx(
         1, abs=0.1
     )
+
+
+@pytest.mark.parametrize("kind", ["kf", "steady_kf", "luenberger"])
+def test_a_point_without_a_slope_is_refused_before_the_run(kind):
+    scene = one_reading(1, block(kind, Q=1, R=1), equations=["h' = 1 - sqrt(h)"])
+    assert one_error(scene).startswith("filter.x_op: the model has no finite slope at [0.0]")
