@@ -7,7 +7,7 @@ import numpy as np
 
 from ..models.analysis import linearise
 from ..models.arrays import Array
-from ..models.errors import InputError
+from ..models.errors import InputError, blaming
 from ..models.model import Model
 from .block import Block, Undecided
 from .parameters import ModelName, Overrides
@@ -40,14 +40,10 @@ class Modelled(Block):
         return None
 
     def resolve(self) -> None:
-        try:
+        with blaming("model"):
             base = self._base_model()
-        except InputError as error:
-            raise InputError(str(error), "model") from None
-        try:
+        with blaming("parameters"):
             self.equations = base.with_parameters(self.parameters)
-        except InputError as error:
-            raise InputError(str(error), "parameters") from None
 
     def _base_model(self) -> Model:
         if self.model is not None:

@@ -22,6 +22,15 @@ def within(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}", error.parameter) from None
 
 
+@contextmanager
+def blaming(parameter: str) -> Iterator[None]:
+    """Name `parameter` as the setting at fault for any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error), parameter) from None
+
+
 def unknown(what: str, name: object, choices: Iterable[str]) -> str:
     """Say that `name` is not a known `what`, and offer the nearest choice or a short list."""
     options = list(choices)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...estimators.bounds import Bounds, sparse_limits
 from ...models.arrays import Array, Expr
-from ...models.errors import InputError, count
+from ...models.errors import InputError, blaming, count
 from ...models.model import Model
 from ...models.values import describe_shape
 from ..parameters import Bound, Matrix
@@ -86,10 +86,8 @@ def _limits(
     for name, limits in ((f"{kind}_min", low), (f"{kind}_max", high)):
         if (value := values.get(name)) is not None:
             covered = labels[:own] if value.ndim and value.size == own else labels
-            try:
+            with blaming(name):
                 limits[: len(covered)] = as_vector(value, covered)
-            except InputError as error:
-                raise InputError(str(error), name) from None
     for i in np.flatnonzero(low > high):
         reason = f"the lower bound of {labels[i]}, {low[i]:g}, is above its upper one, {high[i]:g}"
         raise InputError(reason, f"{kind}_{'max' if values.get(f'{kind}_min') is None else 'min'}")

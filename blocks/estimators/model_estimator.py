@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models import limits
 from ...models.arrays import Array
-from ...models.errors import InputError
+from ...models.errors import InputError, blaming
 from ...models.model import Model
 from ...models.sampled import SampledModel
 from ..block import Port
@@ -54,10 +54,8 @@ class ModelEstimator(Modelled, Estimator):
 
     def resolve(self) -> None:
         super().resolve()
-        try:
+        with blaming("estimate"):
             self.believed = model = self.equations.with_estimated(self.estimate)
-        except InputError as error:
-            raise InputError(str(error), "estimate") from None
         if self.every * self.context.substeps > limits.SUBSTEPS and (
             model.continuous or self.plant
         ):

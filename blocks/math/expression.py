@@ -4,7 +4,7 @@ from typing import Any
 import casadi as ca
 
 from ...models.arrays import Expr
-from ...models.errors import InputError
+from ...models.errors import InputError, blaming
 from ...models.symbolic import to_symbols
 from ...models.syntax import parse
 from ...models.values import check_name
@@ -42,19 +42,15 @@ class Expression(Block):
         with self.checking("arguments"):
             for name in self.arguments:
                 check_name(name)
-        try:
+        with blaming("expression"):
             self.parsed = parse(self.expression)
-        except InputError as error:
-            raise InputError(str(error), "expression") from None
 
     def signals(self) -> dict[str, Signal] | None:
         if not self.knows_inputs:
             return None
         inputs = {name: ca.SX.sym(name, signal.width) for name, signal in self.inputs.items()}
-        try:
+        with blaming("expression"):
             value = self._evaluate(ca.SX.sym("t"), inputs, self.tunables())
-        except InputError as error:
-            raise InputError(str(error), "expression") from None
         return {"out": Signal.vector(value.numel())}
 
     def tunables(self) -> dict[str, Any]:

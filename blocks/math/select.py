@@ -1,5 +1,5 @@
 from ...models.arrays import Expr
-from ...models.errors import InputError
+from ...models.errors import InputError, blaming
 from ..block import Block
 from ..execution import Frame
 from ..parameters import Entries
@@ -22,10 +22,8 @@ class Select(Block):
         if not self.knows_inputs:
             return None
         source = self.inputs["in"]
-        try:
+        with blaming("entries"):
             indices = [source.index(entry) for entry in self.entries]
-        except InputError as error:
-            raise InputError(str(error), "entries") from None
         labels = source.labels()
         names = tuple(labels[index] for index in indices if source.names)
         units = tuple(source.units[index] for index in indices if source.units)
