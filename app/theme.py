@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QColor
 
 from ..engine.diagram import Diagram
 from ..engine.palette import SERIES
@@ -68,6 +69,14 @@ DARK = Theme(
     good="#56d39a",
     series=("#56b4e9", "#f5843a", "#2fc89a", "#e08fbd", "#f0c040", "#4a8fe0", "#b392f0", "#d8d070"),
 )
+
+
+def blend(colour: str, base: str, share: float) -> QColor:
+    """An opaque colour between `base` (0) and `colour` (1)."""
+    a, b = QColor(colour), QColor(base)
+    pairs = ((a.red(), b.red()), (a.green(), b.green()), (a.blue(), b.blue()))
+    red, green, blue = (round(share * one + (1 - share) * other) for one, other in pairs)
+    return QColor(red, green, blue)
 
 
 class Appearance(QObject):

@@ -84,8 +84,8 @@ def _parameters(sheet: Sheet, kind: type) -> Iterator[tuple[dict[str, Any], str]
     """Each parameter of this kind that a block gives as text."""
     for _, spec in sheet.walk():
         block = find_block_type(spec["type"])
-        for key, parameter in block.declared().items() if block else ():
-            if isinstance(parameter, kind) and isinstance(spec.get(key), str):
+        for key in block.declared_as(kind) if block else ():
+            if isinstance(spec.get(key), str):
                 yield spec, key
 
 

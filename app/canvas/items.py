@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPolygonF
 from PySide6.QtWidgets import QGraphicsRectItem, QStyleOptionGraphicsItem, QWidget
 
-from ..theme import Theme
-from .painting import blend, draw_icon, draw_text, font, pen, rect_of
+from ..theme import Theme, blend
+from .painting import draw_icon, draw_text, font, pen, rect_of
 from .routing import Route
 from .shapes import CARD_ICON, CHIP_WIDTH, LINE_HEIGHT, Place, Shape, Slot
 

@@ -27,13 +27,6 @@ def rect_of(box: Box) -> QRectF:
     return QRectF(box.left, box.top, box.right - box.left, box.bottom - box.top)
 
 
-def blend(colour: str, base: str, share: float) -> QColor:
-    a, b = QColor(colour), QColor(base)
-    pairs = ((a.red(), b.red()), (a.green(), b.green()), (a.blue(), b.blue()))
-    red, green, blue = (round(share * one + (1 - share) * other) for one, other in pairs)
-    return QColor(red, green, blue)
-
-
 def pen(colour: str | QColor, width: float, dashed: bool = False) -> QPen:
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
     return QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)

@@ -13,8 +13,9 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFrame, QGraphicsView
 
+from ..theme import blend
 from .drawing import Drawing
-from .painting import blend, font, pen
+from .painting import font, pen
 
 _LEAST_ZOOM, _MOST_ZOOM, _MOST_FITTED = 0.05, 4.0, 1.25
 _EXTENT = 2e7

@@ -9,8 +9,8 @@ from ...blocks.sources.data import Data
 from ...engine.scene import relative_name
 from ..canvas.editing import SheetEdit, join_path
 from ..canvas.shapes import Point
+from ..file_dialogs import choose_file
 from ..inspector.log_dialog import LogDialog
-from ..window.dialogs import choose_file
 
 if TYPE_CHECKING:
     from ..window import MainWindow

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ...blocks.parameters import FileName, Matrix, ModelName
 from ...engine.scene import Scene, relative_name
 from ...models.errors import InputError
 from ..document import Document
+from ..file_dialogs import choose_file
 from ..theme import appearance
 from . import pins
 from .editors import Editor, basic_editor
@@ -118,13 +119,11 @@ class Field(QWidget):
 
     def _browse(self) -> None:
         folder = self.document.scene.folder
-        dialog = QFileDialog(self, "Choose a file", str(folder))
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        dialog.fileSelected.connect(
-            lambda name: self.editor.choose(relative_name(Path(name), folder))
-        )
-        dialog.open()
+
+        def take(path: Path) -> None:
+            self.editor.choose(relative_name(path, folder))
+
+        choose_file(self, "Choose a file", folder, {}, take)
 
 
 class SliderRange(QWidget):

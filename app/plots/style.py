@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 
-from ..theme import Theme
+from ..theme import Theme, blend
 
 
 def plot_font(theme: Theme, *, small: bool = False, bold: bool = False) -> QFont:
@@ -30,8 +30,7 @@ def translucent(colour: str, opacity: float) -> QColor:
 
 def faded(colour: str, theme: Theme, strength: float) -> QColor:
     """An opaque colour between the background (0) and `colour` (1)."""
-    front, back = pg.mkColor(colour).getRgb(), pg.mkColor(theme.surface).getRgb()
-    return QColor(*(round(b + (f - b) * strength) for f, b in zip(front, back, strict=True)))
+    return blend(colour, theme.surface, strength)
 
 
 def ghost_colour(colour: str, theme: Theme) -> QColor:

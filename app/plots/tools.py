@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
+from pathlib import Path
 
 import qtawesome
 from PySide6.QtCore import QSize, Signal
@@ -9,10 +10,12 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
 from ...engine import InputError
 from ..document import Document
+from ..file_dialogs import PICTURES, choose_file, output_folder
 from .display import Display, Tab
 from .export import figure_tabs, save_tabs
-from .saving import PICTURES, SAMPLES, ask_for_file
 from .time_plot import overlay_types
+
+_SAMPLES = {"CSV table (*.csv)": "csv", "NumPy arrays (*.npz)": "npz", "MATLAB file (*.mat)": "mat"}
 
 _EXPORT_ICONS = ("table-arrow-right", "chart-multiple", "chart-line")
 
@@ -114,7 +117,7 @@ class PlotTools(QWidget):
 
     def _export_samples(self) -> None:
         if (result := self._display.result) is not None:
-            self._ask("Export samples", SAMPLES, result.save)
+            self._ask("Export samples", _SAMPLES, result.save)
 
     def _export_figure(self) -> None:
         self._export_tabs(figure_tabs(self._display))
@@ -127,10 +130,12 @@ class PlotTools(QWidget):
         self._ask("Export plots", PICTURES, lambda path: save_tabs(still, tabs, path, title))
 
     def _ask(self, title: str, kinds: dict[str, str], write: Callable[[str], None]) -> None:
-        def take(path: str) -> None:
+        def take(path: Path) -> None:
             try:
-                write(path)
+                write(str(path))
             except InputError as error:
                 self.failed.emit(str(error))
 
-        ask_for_file(self.window(), title, self._document.scene, kinds, take)
+        scene = self._document.scene
+        start = output_folder(scene) / (scene.path.name.partition(".")[0] if scene.path else "run")
+        choose_file(self.window(), title, start, kinds, take, saving=True)

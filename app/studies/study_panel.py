@@ -4,16 +4,16 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QPushButton, QSpinBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QPushButton, QSpinBox, QTabWidget, QWidget
 
 from ...engine import StudyResult, study
 from ...engine.diagram import Diagram
-from ...engine.shipped import FOLDER, SUFFIX
+from ...engine.shipped import SUFFIX
 from ...engine.studies.charts import Group, estimator_colours, grid_groups, time_groups
-from ...engine.studies.result import SUFFIXES
 from ...engine.studies.wording import case_remarks, headline, remarks
 from ...models import limits
 from ..document import Document
+from ..file_dialogs import choose_file, output_folder
 from ..inspector.widgets import Label, caption, row
 from ..theme import appearance
 from . import tasks
@@ -23,9 +23,7 @@ from .job import Job
 from .overview_table import OverviewTable
 from .tool import Tool
 
-_FILE_KINDS = dict(
-    zip(("Report (*.html)", "Table (*.csv)", "Data (*.json)"), SUFFIXES, strict=True)
-)
+_FILE_KINDS = {"Report (*.html)": "html", "Table (*.csv)": "csv", "Data (*.json)": "json"}
 _BAR_STEPS = 1000
 _MOST_REMARKS = 6
 _INVITATION = (
@@ -164,14 +162,10 @@ class StudyPanel(Tool):
         self.save_button.setEnabled(bool(self.findings and self.findings.done) and not busy)
 
     def _choose_file(self) -> None:
-        path = self.document.scene.path
-        folder = path.parent if path and FOLDER not in path.parents else Path.cwd()
-        stem = path.name.removesuffix(SUFFIX) if path else "untitled"
-        name, kind = QFileDialog.getSaveFileName(
-            self, "Save the study", str(folder / f"{stem}_study.html"), ";;".join(_FILE_KINDS)
-        )
-        if name:
-            self.save(Path(name if Path(name).suffix else name + _FILE_KINDS.get(kind, ".html")))
+        scene = self.document.scene
+        stem = scene.path.name.removesuffix(SUFFIX) if scene.path else "untitled"
+        start = output_folder(scene) / f"{stem}_study.html"
+        choose_file(self, "Save the study", start, _FILE_KINDS, self.save, saving=True)
 
     def _say_saved(self, path: Path) -> None:
         self.status.say(f"Saved {path}")

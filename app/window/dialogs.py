@@ -1,10 +1,9 @@
 """Questions and messages. None blocks the event loop, so a run goes on behind it."""
 
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 Role = QMessageBox.ButtonRole
 # A button's text, its role and what it does.
@@ -34,26 +33,3 @@ def ask(parent: QWidget, question: str, answers: Sequence[Answer]) -> None:
 
     box.finished.connect(answer)
     box.open()
-
-
-def choose_file(
-    parent: QWidget,
-    title: str,
-    start: Path,
-    kinds: Mapping[str, str],
-    then: Callable[[Path], object],
-    saving: bool = False,
-) -> None:
-    """`kinds` gives the suffix that goes with each filter."""
-    dialog = QFileDialog(parent, title, str(start.parent if saving else start))
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setNameFilters(list(kinds))
-    if saving:
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(next(iter(kinds.values())))
-        dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kinds[kind]))
-        dialog.selectFile(start.name)
-    else:
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    dialog.accepted.connect(lambda: then(Path(dialog.selectedFiles()[0])))
-    dialog.open()

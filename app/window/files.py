@@ -11,14 +11,15 @@ from ...engine import Scene, load
 from ...engine.shipped import FOLDER, SUFFIX
 from ...models.errors import InputError
 from ..canvas.export import save_diagram
+from ..file_dialogs import PICTURES, choose_file
 from ..theme import appearance
-from .dialogs import Answer, Role, ask, choose_file
+from .dialogs import Answer, Role, ask
 
 if TYPE_CHECKING:
     from .main_window import MainWindow
 
 _SCENES = {f"Scenes (*{SUFFIX})": SUFFIX, "All files (*)": SUFFIX}
-_PICTURES = {"PNG picture (*.png)": "png", "SVG drawing (*.svg)": "svg"}
+
 
 Then = Callable[[], object] | None
 
@@ -107,7 +108,7 @@ class Files:
                 save_diagram(self.document.scene, path, sheet_path, appearance().theme)
 
         start = self._folder / scene_name(self.document.scene)
-        choose_file(self.window, "Export the diagram", start, _PICTURES, write, saving=True)
+        choose_file(self.window, "Export the diagram", start, PICTURES, write, saving=True)
 
     def fill_recent(self, menu: QMenu) -> None:
         menu.clear()

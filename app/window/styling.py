@@ -5,8 +5,7 @@ from functools import cache
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication
 
-from ..canvas.painting import blend
-from ..theme import Theme, appearance
+from ..theme import Theme, appearance, blend
 
 _ROLE = QPalette.ColorRole
 # Less than the factor on lines, so that a 1280×720 projector still has room for the plots.

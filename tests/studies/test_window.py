@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QFileDialog, QLabel
+from PySide6.QtWidgets import QFileDialog, QLabel, QLineEdit
 
 from statecanvas.app.document import Document
 from statecanvas.app.studies import job
@@ -52,7 +52,7 @@ def test_the_tools_menu_opens_both(qtbot):
     assert not any(tool.isVisible() for tool in tools)
 
 
-def test_a_study_from_the_panel_is_shown_as_text_and_saved(qtbot, tmp_path, monkeypatch):
+def test_a_study_from_the_panel_is_shown_as_text_and_saved(qtbot, tmp_path):
     panel = opened(qtbot, StudyPanel, decay(ODD_NAME))
     panel.runs.setValue(40)
     panel.workers.setValue(1)
@@ -70,10 +70,11 @@ def test_a_study_from_the_panel_is_shown_as_text_and_saved(qtbot, tmp_path, monk
     colours = (image.pixelColor(image.width() // 2, y) for y in range(image.height()))
     assert any(colour.blue() > colour.red() + 80 for colour in colours)
 
-    monkeypatch.setattr(
-        QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "table"), "Table (*.csv)")
-    )
     click(qtbot, panel.save_button)
+    dialog = panel.findChild(QFileDialog)
+    dialog.filterSelected.emit("Table (*.csv)")
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "table"))
+    dialog.accept()
     qtbot.waitUntil(panel.save_button.isEnabled, timeout=PATIENCE)
     same = study(decay(ODD_NAME), runs=40, vary={f"{ODD_NAME}.R": [1, 0.1]}, workers=1)
     assert (tmp_path / "table.csv").read_text(encoding="utf-8") == csv_text(same)

@@ -2,10 +2,10 @@ import weakref
 from collections.abc import Mapping
 
 import numpy as np
-from PySide6.QtGui import QColor
 
 from ....engine import Result, Smoothed
 from ....models.arrays import Array
+from ...theme import blend
 from ..charts import Trace, entry, two_sigma
 from ..layer import Paper
 from ..legend import Key
@@ -50,7 +50,7 @@ class Hindsight(Overlay):
         return [
             Trace(
                 label,
-                _mixed(colours[name], theme.text, share),
+                blend(theme.text, colours[name], share).name(),
                 f"{label}.x",
                 entry(f"{label}.x", index),
                 spread=two_sigma(label, index),
@@ -68,8 +68,3 @@ class Hindsight(Overlay):
             if curve.trace.label not in self.display.hidden:
                 curve.paint_band(paper, self.display.theme)
                 curve.paint(paper, self.display.theme)
-
-
-def _mixed(colour: str, other: str, share: float) -> str:
-    first, second = (np.array(QColor(name).getRgbF()) for name in (colour, other))
-    return QColor.fromRgbF(*(first + share * (second - first))).name()
